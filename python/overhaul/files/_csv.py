@@ -95,7 +95,7 @@ def _split(text: str, delimiter: str, header: Header, source: str) -> _Rows:
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
     """Say whether a cell of several lines is rather the rows between two stray quotes."""
     lines = delimiter.join(cells).splitlines()
-    return sum(line.count(delimiter) >= width - 1 for line in lines) > 1
+    return sum(line.count(delimiter) >= max(width - 1, 1) for line in lines) > 1
 
 
 class _RaggedRows(NamedTuple):

@@ -1,6 +1,8 @@
 """The one reader of tables, whatever form they were saved in."""
 
 import os
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,6 +14,7 @@ from overhaul.files._text import decode, read_bytes, warn_of_guess
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
 
 
 def read_table(path: str | os.PathLike[str], layout: Layout, *, unescape: bool = False) -> Table:
@@ -41,6 +44,7 @@ def read_table(path: str | os.PathLike[str], layout: Layout, *, unescape: bool =
             for name, cells in table.columns.items()
         }
         table = replace(table, columns=trimmed)
+    _warn_of_total(table)
     numeric = [name for name in table.columns if name in layout.numeric]
     numbers = parse_columns(table, numeric, dot_is_usual=dot_is_usual)
     return replace(table, columns={**table.columns, **numbers})
@@ -60,3 +64,13 @@ def _warn_if_text_is_guessed(table: Table, layout: Layout, code_page: str) -> No
                 if not cell.isascii():
                     warn_of_guess(f"{table.source}, row {row}", cell, code_page)
                     return
+
+
+def _warn_of_total(table: Table) -> None:
+    labels = table.cells("id")
+    if labels and _TOTAL.fullmatch(labels[-1] or ""):
+        warnings.warn(
+            f"{table.source}, row {table.rows[-1]}: {labels[-1]!r} is read as a row like the "
+            "others; if it holds totals, delete it",
+            stacklevel=2,
+        )
