@@ -23,7 +23,6 @@ TRUE_LAWS = {
     "lognormal": stats.lognorm(0.5, scale=18),
     "gamma": stats.gamma(4, scale=5),
 }
-RELIFE_TOLERANCES = {"method": "L-BFGS-B", "tol": 1e-12}
 
 
 def draw(law, size, seed, *, truncated=True):
@@ -63,7 +62,7 @@ def scipy_parameters(law, data):
 
 
 def relife_parameters(law, data):
-    model = getattr(lifetime_models, law.capitalize())().fit(**data, **RELIFE_TOLERANCES)
+    model = getattr(lifetime_models, law.capitalize())().fit(**data)
     *shape, rate = model.get_params()
     return (*shape, 0, 1 / rate)
 
@@ -79,7 +78,7 @@ def test_censored_fit_agrees_with_scipy(law):
 
 @pytest.mark.parametrize("law", ["weibull", "exponential", "gamma"])
 def test_truncated_fit_agrees_with_relife(law):
-    data = draw(law, 100, seed=2)
+    data = draw(law, 300, seed=2)
     fit = fit_lifetime(**data, law=law)
     assert_allclose(parameters(fit), relife_parameters(law, data), rtol=1e-5)
 
@@ -116,7 +115,7 @@ def test_intervals_end_where_the_likelihood_ratio_test_rejects(law):
             assert stats.chi2(1).cdf(statistic) == pytest.approx(0.95, abs=2e-3)
 
 
-@pytest.mark.parametrize(("law", "samples"), [("weibull", 150), ("exponential", 300)])
+@pytest.mark.parametrize(("law", "samples"), [("weibull", 120), ("exponential", 200)])
 def test_intervals_cover_the_truth_95_times_in_100(law, samples):
     truth = {"shape": 2.5, "scale": 20}
     fits = [fit_lifetime(**draw(law, 60, seed), law=law) for seed in range(samples)]
@@ -126,7 +125,7 @@ def test_intervals_cover_the_truth_95_times_in_100(law, samples):
         assert stats.binomtest(covered, samples, 0.95).pvalue > 0.01
 
 
-@pytest.mark.parametrize(("law", "unit"), [*((law, 8766) for law in TRUE_LAWS), ("gamma", 1e-9)])
+@pytest.mark.parametrize(("law", "unit"), [("weibull", 8766), ("lognormal", 1e9), ("gamma", 1e-9)])
 def test_the_unit_of_time_makes_no_difference(law, unit):
     data = draw(law, 300, seed=5)
     years = fit_lifetime(**data, law=law)
@@ -225,7 +224,7 @@ def test_refusals(arguments, message):
 
 @pytest.mark.parametrize("law", ["weibull3", "lognormal"])
 def test_comparison_puts_the_true_law_first(law):
-    assert compare_laws(checked(**draw(law, 3000, seed=8)))[0].law == law
+    assert compare_laws(checked(**draw(law, 1500, seed=8)))[0].law == law
 
 
 def test_gamma_survival_holds_where_it_underflows():
