@@ -1,16 +1,15 @@
 """overhaul fit: a lifetime law from failure records."""
 
 import argparse
-import dataclasses
 import io
-import json
 import math
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from overhaul._errors import InputError
 from overhaul._extras import require
+from overhaul.cli._common import check_output
+from overhaul.cli._terminal import attributes, show, show_json
 
 if TYPE_CHECKING:
     from overhaul.fleet._fit import Candidate, LifetimeFit
@@ -47,12 +46,14 @@ def run(args: argparse.Namespace) -> None:
     if args.plot is not None:
         _write_plot(args.plot, fit)
     comparison = compare_laws(records)
-    print(_as_json(fit, comparison) if args.json else _as_text(fit, args.law, comparison))
+    if args.json:
+        show_json(attributes(fit) | {"comparison": [each._asdict() for each in comparison]})
+    else:
+        show(_lines(fit, args.law, comparison))
 
 
 def _check_plot(path: str, records: str) -> None:
-    if os.path.exists(path) and os.path.samefile(path, records):
-        raise InputError(f"{path}: the plot would replace the records; choose another file")
+    check_output(path, [records])
     if Path(path).suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"{path}: the name of a plot must end in .png, .svg or .pdf")
     require("matplotlib", extra="report")
@@ -61,28 +62,18 @@ def _check_plot(path: str, records: str) -> None:
 def _write_plot(path: str, fit: "LifetimeFit") -> None:
     from matplotlib.figure import Figure
 
-    from overhaul.files._atomic import write_atomically
+    from overhaul.files._atomic import make_folder, write_atomically
     from overhaul.report._fit_plot import plot_fit
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     plot_fit(fit, ax=figure.subplots())
     image = io.BytesIO()
     figure.savefig(image, format=Path(path).suffix[1:].lower(), dpi=150)
+    make_folder(Path(path).parent)
     write_atomically(path, image.getvalue())
 
 
-def _as_json(fit: "LifetimeFit", comparison: "list[Candidate]") -> str:
-    names = [field.name for field in dataclasses.fields(fit) if not field.name.startswith("_")]
-    result = {name: getattr(fit, name) for name in names}
-    result["intervals"] = {
-        name: [low, high if math.isfinite(high) else None]
-        for name, (low, high) in fit.intervals.items()
-    }
-    result["comparison"] = [candidate._asdict() for candidate in comparison]
-    return json.dumps(result, indent=2, allow_nan=False)
-
-
-def _as_text(fit: "LifetimeFit", law: str, comparison: "list[Candidate]") -> str:
+def _lines(fit: "LifetimeFit", law: str, comparison: "list[Candidate]") -> list[str]:
     lines = [
         f"Law: {law}    Records: {fit.records:,}    Failures: {fit.failures:,}",
         "",
@@ -101,7 +92,7 @@ def _as_text(fit: "LifetimeFit", law: str, comparison: "list[Candidate]") -> str
         "  " + ",".join(cells),
         "  " + ",".join(cells.values()),
     ]
-    return "\n".join(lines)
+    return lines
 
 
 def _comparison_lines(fit: "LifetimeFit", law: str, comparison: "list[Candidate]") -> list[str]:

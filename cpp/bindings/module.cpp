@@ -1,0 +1,8 @@
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  module.doc() = "The compiled kernels of overhaul. Private: it may change in any release.";
+  overhaul::bindings::bind_runtime(module);
+  overhaul::bindings::bind_simulation(module);
+  overhaul::bindings::bind_planning(module);
+}

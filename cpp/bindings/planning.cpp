@@ -1,0 +1,194 @@
+#include <tuple>
+#include <utility>
+
+#include "bindings/bindings.hpp"
+#include "planning/pricing.hpp"
+#include "planning/purchases.hpp"
+#include "planning/renewal.hpp"
+#include "planning/sweep.hpp"
+
+namespace overhaul::bindings {
+namespace {
+
+using namespace py::literals;
+using Doubles = Array<double>;
+
+// Runs native work with the GIL released, answering Ctrl-C.
+template <typename Work>
+auto natively(const Work& work) {
+  const py::object no_progress = py::none();
+  const py::gil_scoped_release released;
+  return work(python_watcher(no_progress));
+}
+
+template <typename T>
+std::vector<T> sized(const Array<T>& array, Index size) {
+  require(array.size() == size, "an array has the wrong length");
+  return to_vector(array);
+}
+
+template <typename T>
+Matrix<T> sized(const Array<T>& array, Index rows, Index columns) {
+  Matrix<T> matrix = to_matrix(array);
+  require(matrix.rows() == rows && matrix.columns() == columns, "a table has the wrong shape");
+  return matrix;
+}
+
+void require_fit(const Renewals& renewals, const Fleet& fleet, const Grid& grid) {
+  require(
+      renewals.from_new.rows() == fleet.components() && renewals.from_new.columns() == grid.cells(),
+      "renewal tables need a row per component and a column per cell");
+}
+
+Renewals make_renewals(const Doubles& from_new, const Doubles& from_start) {
+  Matrix<double> table = to_matrix(from_new);
+  Matrix<double> other = sized(from_start, table.rows(), table.columns());
+  return {std::move(table), std::move(other)};
+}
+
+Problem make_problem(const Fleet& fleet, const Renewals& renewals, bool yearly,
+                     Index cells_per_date, double cell_length, const Doubles& date_discount,
+                     const Doubles& cell_discount, const Array<int>& year_of_date,
+                     const Doubles& pm_cost, const Array<int>& earliest_date,
+                     const Doubles& burst) {
+  Problem problem{.fleet = fleet,
+                  .grid = {.cells_per_date = cells_per_date,
+                           .yearly = yearly,
+                           .cell_length = cell_length,
+                           .date_discount = to_vector(date_discount),
+                           .cell_discount = to_vector(cell_discount),
+                           .year_of_date = sized(year_of_date, date_discount.size())},
+                  .renewals = renewals,
+                  .pm_cost = sized(pm_cost, fleet.components()),
+                  .earliest_date = sized(earliest_date, fleet.components()),
+                  .burst = sized(burst, fleet.components()),
+                  .members = fleet.members()};
+  const Grid& grid = problem.grid;
+  require_fit(renewals, fleet, grid);
+  require(grid.dates() > 0 && cells_per_date > 0 && cell_length > 0 &&
+              (grid.dates() - 1) * cells_per_date < grid.cells(),
+          "a date lies outside the grid");
+  for (const int year : grid.year_of_date) require(year >= 0 && year < fleet.years(), "bad year");
+  for (const double size : problem.burst) require(size >= 1 && size < 1e9, "bad burst");
+  return problem;
+}
+
+// A plan with its shortage law. The law follows a sweep; the costs stay those of the plan given.
+struct Assessment {
+  Assessment(const Problem& source, const Array<std::uint8_t>& plan, const Array<int>& levels,
+             const Doubles& weights)
+      : problem(source),
+        pms(sized(plan, source.fleet.components(), source.grid.dates())),
+        shortage(source, pms, sized(levels, source.fleet.stocks(), source.grid.cells()),
+                 sized(weights, source.grid.cells())) {}
+
+  const Problem& problem;
+  Pms pms;
+  Shortage shortage;
+};
+
+py::tuple run_sweep(Assessment& assessment, const Array<int>& order,
+                    const std::vector<std::tuple<bool, Doubles, Doubles, Doubles>>& limits,
+                    bool strict, bool release, bool periodic, double failure_weight, double tilt,
+                    double noise, std::uint64_t seed) {
+  const Fleet& fleet = assessment.problem.fleet;
+  SweepSettings settings{{}, strict, periodic, failure_weight, tilt, noise, seed};
+  for (const auto& [on_cost, room, price, stiffness] : limits) {
+    settings.limits.push_back({on_cost, sized(room, fleet.years()), sized(price, fleet.years()),
+                               sized(stiffness, fleet.years())});
+  }
+  const std::vector<int> components = to_vector(order);
+  for (const int i : components) require(i >= 0 && i < fleet.components(), "unknown component");
+  const Index changed = natively([&](const Watcher& watcher) {
+    return sweep(assessment.problem, assessment.shortage, components, settings, release,
+                 assessment.pms, watcher);
+  });
+  return py::make_tuple(to_array(assessment.pms), changed);
+}
+
+Prices make_prices(const Problem& problem, const Renewals* counted, const Doubles& per_order) {
+  if (counted != nullptr) require_fit(*counted, problem.fleet, problem.grid);
+  Prices prices;
+  prices.counted = counted;
+  prices.per_order = sized(per_order, problem.fleet.stocks(), problem.grid.cells());
+  return prices;
+}
+
+py::tuple respond(const Problem& problem, const Doubles& per_pm, const Doubles& per_spending,
+                  const Doubles& budget, const Renewals* counted, const Doubles& per_order,
+                  int threads) {
+  Prices prices = make_prices(problem, counted, per_order);
+  prices.per_pm = sized(per_pm, problem.grid.dates());
+  prices.per_spending = sized(per_spending, problem.grid.dates());
+  prices.budget = sized(budget, problem.grid.dates());
+  const Responses responses = natively(
+      [&](const Watcher& watcher) { return respond_to(problem, prices, threads, watcher); });
+  return py::make_tuple(to_array(responses.pms), to_array(responses.cost),
+                        to_array(responses.orders));
+}
+
+Doubles gains(const Problem& problem, const Renewals* counted, const Doubles& per_order) {
+  const Prices prices = make_prices(problem, counted, per_order);
+  return to_array(natively(
+      [&](const Watcher& watcher) { return gains_from_waiting(problem, prices, watcher); }));
+}
+
+Doubles renewal(const Doubles& first, const Doubles& next, int threads) {
+  Matrix<double> start = to_matrix(first);
+  const Matrix<double> kernel = to_matrix(next);
+  return to_array(natively([&](const Watcher& watcher) {
+    return solve_renewal(std::move(start), kernel, threads, watcher);
+  }));
+}
+
+Doubles convolution(const Doubles& first, const Doubles& failures, const Doubles& next,
+                    int threads) {
+  Matrix<double> start = to_matrix(first);
+  const Matrix<double> earlier = to_matrix(failures);
+  const Matrix<double> kernel = to_matrix(next);
+  return to_array(natively([&](const Watcher& watcher) {
+    return add_convolution(std::move(start), earlier, kernel, threads, watcher);
+  }));
+}
+
+py::tuple purchases(const Doubles& holding, const Doubles& price, const Array<int>& most,
+                    Index total) {
+  const Purchases best =
+      cheapest_purchases(to_matrix(holding), to_span(price), to_span(most), total);
+  return py::make_tuple(to_array(best.by_date), best.cost);
+}
+
+}  // namespace
+
+void bind_planning(py::module_& module) {
+  module.def("solve_renewal", &renewal, "first"_a, "next"_a, "threads"_a);
+  module.def("add_convolution", &convolution, "first"_a, "failures"_a, "next"_a, "threads"_a);
+  module.def("cheapest_purchases", &purchases, "holding"_a, "price"_a, "most"_a, "total"_a);
+  py::class_<Renewals>(module, "Renewals")
+      .def(py::init(&make_renewals), "from_new"_a, "from_start"_a);
+  py::class_<Problem>(module, "Problem")
+      .def(py::init(&make_problem), "fleet"_a, "renewals"_a, py::kw_only(), "yearly"_a,
+           "cells_per_date"_a, "cell_length"_a, "date_discount"_a, "cell_discount"_a,
+           "year_of_date"_a, "pm_cost"_a, "earliest_date"_a, "burst"_a)
+      .def("respond", &respond, py::kw_only(), "per_pm"_a, "per_spending"_a, "budget"_a,
+           "counted"_a, "per_order"_a, "threads"_a)
+      .def("gains_from_waiting", &gains, "counted"_a, "per_order"_a);
+  py::class_<Assessment>(module, "Assessment")
+      .def(
+          py::init<const Problem&, const Array<std::uint8_t>&, const Array<int>&, const Doubles&>(),
+          "problem"_a, "pms"_a, "levels"_a, "weights"_a, py::keep_alive<1, 2>())
+      .def("cm_cost", [](const Assessment& self) { return self.shortage.cm_cost(); })
+      .def("cm_squares", [](const Assessment& self) { return self.shortage.cm_squares(); })
+      .def("outage_cost", [](const Assessment& self) { return self.shortage.outage_cost(); })
+      .def(
+          "cost_by_level",
+          [](const Assessment& self, Index stock, int first_level, Index count) {
+            require(stock >= 0 && stock < self.problem.fleet.stocks() && count > 0, "bad stock");
+            return to_array(self.shortage.cost_by_level(stock, first_level, count));
+          },
+          "stock"_a, "first_level"_a, "count"_a)
+      .def("sweep", &run_sweep, "order"_a, py::kw_only(), "limits"_a, "strict"_a, "release"_a,
+           "periodic"_a, "failure_weight"_a, "tilt"_a, "noise"_a, "seed"_a);
+}
+
+}  // namespace overhaul::bindings

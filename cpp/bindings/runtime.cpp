@@ -1,0 +1,22 @@
+#include "bindings/bindings.hpp"
+#include "runtime/instruction_set.hpp"
+
+namespace overhaul::bindings {
+
+Watcher python_watcher(const py::object& progress) {
+  return [&progress](std::int64_t finished) {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!progress.is_none()) progress(finished);
+  };
+}
+
+void bind_runtime(py::module_& module) {
+  py::enum_<InstructionSet>(module, "InstructionSet")
+      .value("portable", InstructionSet::portable)
+      .value("avx2", InstructionSet::avx2)
+      .value("avx512", InstructionSet::avx512);
+  module.def("available_instruction_sets", &available_instruction_sets);
+}
+
+}  // namespace overhaul::bindings

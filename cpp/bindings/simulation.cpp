@@ -1,0 +1,95 @@
+#include <utility>
+
+#include "bindings/bindings.hpp"
+#include "simulation/continuous_program.hpp"
+#include "simulation/yearly_program.hpp"
+
+namespace overhaul::bindings {
+namespace {
+
+using namespace py::literals;
+
+Fleet make_fleet(double horizon, double discount_rate, const Array<double>& cm_cost,
+                 const Array<int>& stock, const Array<int>& unit, const Array<int>& spares,
+                 const Array<double>& lead_time, const Array<double>& outage_cost) {
+  Fleet fleet{.horizon = horizon,
+              .discount_rate = discount_rate,
+              .cm_cost = to_vector(cm_cost),
+              .stock = to_vector(stock),
+              .unit = to_vector(unit),
+              .spares = to_vector(spares),
+              .lead_time = to_vector(lead_time),
+              .outage_cost = to_vector(outage_cost)};
+  fleet.validate();
+  return fleet;
+}
+
+YearlyModel make_yearly(const Fleet& fleet, const Array<double>& new_chance,
+                        const Array<double>& first_chance) {
+  return {fleet, to_matrix(new_chance), to_matrix(first_chance)};
+}
+
+ContinuousModel make_continuous(const Fleet& fleet, const Array<double>& age,
+                                const Array<double>& slope, const Array<double>& log_scale,
+                                const Array<double>& location, const Array<int>& curve,
+                                const std::vector<std::pair<Array<double>, Array<double>>>& curves,
+                                double failures) {
+  const Index count = curve.size();
+  require(slope.size() == count && log_scale.size() == count && location.size() == count,
+          "law arrays differ in length");
+  std::vector<LifeLaw> laws(count);
+  for (Index i = 0; i < count; ++i) {
+    laws[i] = {slope.at(i), log_scale.at(i), location.at(i), curve.at(i)};
+  }
+  std::vector<HazardCurve> lines;
+  lines.reserve(curves.size());
+  for (const auto& [z, log_hazard] : curves) lines.push_back({to_vector(z), to_vector(log_hazard)});
+  return {fleet, to_vector(age), std::move(laws), std::move(lines), failures};
+}
+
+template <typename Model>
+py::tuple simulate(const Model& model, const Array<double>& pm_dates, const Array<int>& pm_items,
+                   const Array<double>& buy_dates, const Array<int>& buy_items, std::uint64_t seed,
+                   Index first, Index count, Index part_size, int threads, InstructionSet set,
+                   const py::object& progress) {
+  const Fleet& fleet = model.fleet;
+  const Actions actions{
+      .pms = dates_by_item(to_span(pm_dates), to_span(pm_items), fleet.components(), fleet.horizon),
+      .purchases =
+          dates_by_item(to_span(buy_dates), to_span(buy_items), fleet.stocks(), fleet.horizon)};
+  Array<double> costs(count);
+  const Scenarios scenarios{seed, first, {costs.mutable_data(), static_cast<std::size_t>(count)}};
+  Tallies tallies;
+  {
+    const py::gil_scoped_release released;
+    tallies = run_in_parts(fleet, model.prepare(actions, set), scenarios, part_size, threads,
+                           python_watcher(progress));
+  }
+  Array<double> sums({std::ssize(tallies.sums), Index{Tally::row_count}, fleet.years()});
+  double* out = sums.mutable_data();
+  for (const auto& part : tallies.sums) out = std::ranges::copy(part.cells(), out).out;
+  return py::make_tuple(costs, sums, to_array(tallies.empty));
+}
+
+template <typename Model>
+py::class_<Model> bind_model(py::module_& module, const char* name) {
+  return py::class_<Model>(module, name)
+      .def("simulate", &simulate<Model>, "pm_dates"_a, "pm_items"_a, "buy_dates"_a, "buy_items"_a,
+           py::kw_only(), "seed"_a, "first"_a, "count"_a, "part_size"_a, "threads"_a,
+           "instruction_set"_a, "progress"_a);
+}
+
+}  // namespace
+
+void bind_simulation(py::module_& module) {
+  py::class_<Fleet>(module, "Fleet")
+      .def(py::init(&make_fleet), py::kw_only(), "horizon"_a, "discount_rate"_a, "cm_cost"_a,
+           "stock"_a, "unit"_a, "spares"_a, "lead_time"_a, "outage_cost"_a);
+  bind_model<YearlyModel>(module, "YearlyModel")
+      .def(py::init(&make_yearly), "fleet"_a, py::kw_only(), "new_chance"_a, "first_chance"_a);
+  bind_model<ContinuousModel>(module, "ContinuousModel")
+      .def(py::init(&make_continuous), "fleet"_a, py::kw_only(), "age"_a, "slope"_a, "log_scale"_a,
+           "location"_a, "curve"_a, "curves"_a, "failures"_a);
+}
+
+}  // namespace overhaul::bindings

@@ -1,0 +1,124 @@
+import enum
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Integers = NDArray[np.integer[Any]]
+_Pms = NDArray[np.uint8]
+
+class InstructionSet(enum.Enum):
+    portable = 0
+    avx2 = 1
+    avx512 = 2
+
+def available_instruction_sets() -> list[InstructionSet]: ...
+
+class Fleet:
+    def __init__(
+        self,
+        *,
+        horizon: float,
+        discount_rate: float,
+        cm_cost: _Floats,
+        stock: _Integers,
+        unit: _Integers,
+        spares: _Integers,
+        lead_time: _Floats,
+        outage_cost: _Floats,
+    ) -> None: ...
+
+class _Model:
+    def simulate(
+        self,
+        pm_dates: _Floats,
+        pm_items: _Integers,
+        buy_dates: _Floats,
+        buy_items: _Integers,
+        *,
+        seed: int,
+        first: int,
+        count: int,
+        part_size: int,
+        threads: int,
+        instruction_set: InstructionSet,
+        progress: Callable[[int], None] | None,
+    ) -> tuple[_Floats, _Floats, NDArray[np.int64]]: ...
+
+class YearlyModel(_Model):
+    def __init__(self, fleet: Fleet, *, new_chance: _Floats, first_chance: _Floats) -> None: ...
+
+class ContinuousModel(_Model):
+    def __init__(
+        self,
+        fleet: Fleet,
+        *,
+        age: _Floats,
+        slope: _Floats,
+        log_scale: _Floats,
+        location: _Floats,
+        curve: _Integers,
+        curves: Sequence[tuple[_Floats, _Floats]],
+        failures: float,
+    ) -> None: ...
+
+def solve_renewal(first: _Floats, next: _Floats, threads: int) -> _Floats: ...
+def add_convolution(first: _Floats, failures: _Floats, next: _Floats, threads: int) -> _Floats: ...
+def cheapest_purchases(
+    holding: _Floats, price: _Floats, most: _Integers, total: int
+) -> tuple[NDArray[np.int32], float]: ...
+
+class Renewals:
+    def __init__(self, from_new: _Floats, from_start: _Floats) -> None: ...
+
+class Problem:
+    def __init__(
+        self,
+        fleet: Fleet,
+        renewals: Renewals,
+        *,
+        yearly: bool,
+        cells_per_date: int,
+        cell_length: float,
+        date_discount: _Floats,
+        cell_discount: _Floats,
+        year_of_date: _Integers,
+        pm_cost: _Floats,
+        earliest_date: _Integers,
+        burst: _Floats,
+    ) -> None: ...
+    def respond(
+        self,
+        *,
+        per_pm: _Floats,
+        per_spending: _Floats,
+        budget: _Floats,
+        counted: Renewals | None,
+        per_order: _Floats,
+        threads: int,
+    ) -> tuple[_Pms, _Floats, _Floats]: ...
+    def gains_from_waiting(self, counted: Renewals | None, per_order: _Floats) -> _Floats: ...
+
+class Assessment:
+    def __init__(
+        self, problem: Problem, pms: _Pms, levels: _Integers, weights: _Floats
+    ) -> None: ...
+    def cm_cost(self) -> float: ...
+    def cm_squares(self) -> float: ...
+    def outage_cost(self) -> float: ...
+    def cost_by_level(self, stock: int, first_level: int, count: int) -> _Floats: ...
+    def sweep(
+        self,
+        order: _Integers,
+        *,
+        limits: Sequence[tuple[bool, _Floats, _Floats, _Floats]],
+        strict: bool,
+        release: bool,
+        periodic: bool,
+        failure_weight: float,
+        tilt: float,
+        noise: float,
+        seed: int,
+    ) -> tuple[_Pms, int]: ...

@@ -1,0 +1,70 @@
+"""The command line. Its commands and flags are public; nothing in this package is."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from overhaul._errors import InputError
+from overhaul.cli import _evaluate, _example, _fit, _plan
+from overhaul.cli._terminal import standard_error
+
+_COMMANDS = {
+    "example": (_example, "list the bundled examples, or write one out to edit"),
+    "plan": (_plan, "choose when to replace each component and how many spares to buy"),
+    "evaluate": (_evaluate, "simulate the cost and risk of a schedule"),
+    "fit": (_fit, "estimate a lifetime law from failure records"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    # No abbreviations: each would have to keep working when flags are added.
+    parser = _Parser(
+        prog="overhaul",
+        description="Plan the replacements and spares of a fleet of ageing components.",
+        epilog="Try: overhaul plan hydro80",
+        allow_abbrev=False,
+    )
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (module, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        module.add_arguments(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument("--quiet", action="store_true", help="show no progress")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return 0 when done, 2 for bad input, 130 if interrupted, or else 1."""
+    with standard_error() as terminal:
+        try:
+            args = _parser().parse_args(arguments)
+            terminal.quiet = args.quiet
+            args.run(args)
+            sys.stdout.flush()
+        except InputError as error:
+            terminal.say(f"error: {error}")
+            return 2
+        except KeyboardInterrupt:
+            terminal.say("interrupted")
+            return 130
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
+            return 1
+        except MemoryError:
+            terminal.say("error: out of memory; try fewer --scenarios")
+            return 1
+        except OSError as error:
+            terminal.say(f"error: {error.filename or 'output'}: {error.strerror or error}")
+            return 1
+        except Exception as error:
+            terminal.say(f"internal error: {type(error).__name__}: {error}")
+            return 1
+    return 0

@@ -1,0 +1,48 @@
+"""overhaul example: the bundled studies and records."""
+
+import argparse
+from pathlib import Path
+
+from overhaul import _checks
+from overhaul._errors import InputError
+from overhaul.cli._terminal import show, show_json
+from overhaul.files._atomic import make_folder, write_atomically
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+STUDIES = {
+    "hydro80": "80 components and 16 spares: the hydro plant of Bittar's thesis",
+    "hydro10": "10 components and 2 spares: the small case of the same thesis",
+    "plants": "24 aged components in 3 plants, with 2 kinds of spare to buy (synthetic)",
+}
+_DESCRIPTIONS = STUDIES | {"records": "failure records of 60 turbines, for fit (synthetic)"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help=", ".join(_DESCRIPTIONS))
+    parser.add_argument("--out", default=".", metavar="DIR", help="where to write it (here)")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.name is None:
+        if args.json:
+            show_json({"examples": _DESCRIPTIONS})
+        else:
+            show([f"{name:<10}{description}" for name, description in _DESCRIPTIONS.items()])
+        return
+    name = _checks.choice("example", args.name, _DESCRIPTIONS)
+    contents = {
+        Path(args.out, source.name): source.read_bytes()
+        for source in sorted(EXAMPLES.glob(f"{name}.*"), reverse=True)
+    }
+    for path, content in contents.items():
+        if path.exists() and not (path.is_file() and path.read_bytes() == content):
+            raise InputError(f"{path}: already exists with other content; choose another --out")
+    make_folder(args.out)
+    for path, content in contents.items():
+        write_atomically(path, content)
+    files = [str(path) for path in contents]
+    if args.json:
+        show_json({"files": files})
+    else:
+        command = "plan" if name in STUDIES else "fit"
+        show([f"Wrote {' and '.join(files)}", f"Next: overhaul {command} {files[0]}"])

@@ -1,0 +1,74 @@
+"""overhaul plan: the best schedule of a study."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+from overhaul._errors import InputError
+from overhaul.cli._common import add_study_arguments, check_output, check_report, open_study
+from overhaul.cli._summary import evaluation_fields, plan_lines, study_line
+from overhaul.cli._terminal import attributes, show, show_json
+from overhaul.files._atomic import make_folder
+from overhaul.files._schedule import write_schedule
+from overhaul.files._tables import read_table
+from overhaul.fleet._schedule import SCHEDULE_LAYOUT
+from overhaul.planning._plan import METHODS, plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--out", metavar="DIR", help="where to write schedule.csv (STUDY-plan)")
+    parser.add_argument("--xlsx", action="store_true", help="also write schedule.xlsx")
+    parser.add_argument("--method", default="prices", metavar="M", help=", ".join(METHODS))
+    parser.add_argument(
+        "--risk", metavar="R", help="minimise cvar:LEVEL or quantile:LEVEL instead of the mean"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    study, inputs = open_study(args.study)
+    folder = Path(f"{inputs[0].stem}-plan" if args.out is None else args.out)
+    schedules = [folder / "schedule.csv"] + [folder / "schedule.xlsx"] * args.xlsx
+    for path in schedules:
+        check_output(path, inputs)
+        _check_replaceable(path)
+    check_report(args.report, inputs)
+    result = plan(
+        study,
+        method=args.method,
+        risk=args.risk,
+        scenarios=args.scenarios,
+        seed=args.seed,
+        threads=args.threads,
+    )
+    make_folder(folder)
+    for path in schedules:
+        write_schedule(path, result.schedule)
+    written = [str(path) for path in schedules]
+    if args.report is not None:
+        from overhaul.report import write_report
+
+        make_folder(Path(args.report).parent)
+        write_report(args.report, result)
+        written.append(args.report)
+    if args.json:
+        own = attributes(result, without=("schedule", "evaluation"))
+        extra = {"spares_curve": result.spares_curve, "files": written}
+        show_json(evaluation_fields(result.evaluation) | own | extra)
+    else:
+        show(
+            [study_line(args.study, study), *plan_lines(result), "", f"Wrote {', '.join(written)}"]
+        )
+
+
+def _check_replaceable(path: Path) -> None:
+    """Only a schedule may be replaced by a schedule."""
+    if not path.exists() or path.stat().st_size == 0:
+        return
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            read_table(path, SCHEDULE_LAYOUT)
+    except InputError:
+        raise InputError(
+            f"{path}: is not a schedule, so it will not be replaced; choose another --out"
+        ) from None

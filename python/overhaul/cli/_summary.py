@@ -1,0 +1,114 @@
+"""Evaluations and plans as lines of text, or as fields for JSON."""
+
+from collections import Counter
+from typing import Any
+
+from overhaul._figures import amount, counted, percent
+from overhaul.cli._terminal import attributes
+from overhaul.fleet._evaluate import Evaluation
+from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._study import Study
+from overhaul.planning._plan import Plan
+
+_MOST_LISTED = 6
+
+
+def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
+    npv = attributes(evaluation.npv, without=("values",))
+    return attributes(evaluation, without=("costs", "inputs")) | {"npv": npv}
+
+
+def study_line(name: str, study: Study) -> str:
+    parts = [
+        counted(len(study.components), "component"),
+        counted(sum(stock.spares for stock in study.stocks.values()), "spare"),
+        counted(study.horizon, "year"),
+        f"{study.clock} clock",
+    ]
+    return f"Study {name}: {', '.join(parts)}"
+
+
+def evaluation_lines(evaluation: Evaluation, against: str | None = None) -> list[str]:
+    study, scale = evaluation.inputs.study, evaluation.mean_cost
+
+    def row(label: str, value: float, note: str = "") -> str:
+        return f"{label:<30}{amount(value, scale):>14}  {note}"
+
+    def error(value: float) -> str:
+        return f"+/- {amount(value, min(scale, 3000 * value))}"
+
+    years = evaluation.by_year
+    lines = [
+        f"Discounted cost{f' in {study.currency}' if study.currency else ''}, "
+        f"over {counted(evaluation.scenarios, 'scenario')} (+/- one standard error)",
+        row("  mean", evaluation.mean_cost, error(evaluation.std_error)),
+        row("    preventive replacements", evaluation.pm_cost, counted(years.pms.sum(), "PM")),
+        row("    failures", evaluation.cm_cost, f"{years.failures.sum():,.1f} on average"),
+        row("    outages", evaluation.outage_cost),
+        row("    purchases", evaluation.purchase_cost),
+        row("  median", evaluation.quantiles[0.5]),
+        row("  95% quantile", evaluation.quantiles[0.95]),
+        row("  mean of the worst 5% (CVaR)", evaluation.cvar[0.95]),
+    ]
+    if evaluation.inputs.schedule != evaluation.inputs.against:
+        npv = evaluation.npv
+        lines += [
+            f"Saving against {against or 'running to failure'} (NPV)",
+            row("  mean", npv.mean, error(npv.std_error)),
+            row("  5% quantile", npv.quantiles[0.05]),
+            f"{'  chance of regret':<30}{percent(npv.regret_probability):>14}",
+        ]
+    risks = sorted(years.empty_stock_probability.items(), key=lambda item: -item[1].max())
+    lines.append("Highest yearly chance of an empty stock")
+    for name, chances in risks[:_MOST_LISTED]:
+        when = f"in {_date(study, int(chances.argmax()))}" if chances.any() else ""
+        lines.append(f"  {name:<28}{percent(chances.max()):>14}  {when}")
+    return lines
+
+
+def plan_lines(plan: Plan) -> list[str]:
+    evaluation = plan.evaluation
+    study, scale = evaluation.inputs.study, evaluation.mean_cost
+    lines = [*_decision(study, plan.schedule), "", *evaluation_lines(evaluation), ""]
+    if plan.risk_cost is not None:
+        lines.append(
+            f"Planned for the lowest {plan.risk}, which is {amount(plan.risk_cost, scale)}"
+        )
+    if plan.lower_bound is None:
+        lines.append("No lower bound is known for this study")
+    else:
+        lines.append(f"No schedule can have a mean cost below {amount(plan.lower_bound, scale)}")
+    for name, curve in plan.spares_curve.items():
+        lines += ["", f"Mean cost by number of {name} spares, held or bought"]
+        lines += [
+            f"  {spares:<28}{amount(cost, scale):>14}  {'the plan' * int(spares == curve.chosen)}"
+            for spares, cost in zip(curve.spares, curve.mean_cost, strict=True)
+        ]
+    return lines
+
+
+def _decision(study: Study, schedule: Schedule) -> list[str]:
+    pms = [row for row in schedule if row.action == "pm"]
+    if pms:
+        first = [row.item for row in pms if row.year == pms[0].year]
+        lines = [
+            f"Plan: {counted(len(pms), 'preventive replacement')}",
+            f"  first, in {_date(study, pms[0].year)}: {_listed(first)}",
+        ]
+        serviced = {row.item for row in pms}
+        if left := [name for name in study.components.id if name not in serviced]:
+            lines.append(f"  run to failure: {_listed(left)}")
+    else:
+        lines = ["Plan: run to failure, with no preventive replacement"]
+    bought = Counter((row.year, row.item) for row in schedule if row.action == "buy")
+    orders = [f"{n} for {stock} in {_date(study, year)}" for (year, stock), n in bought.items()]
+    return [*lines, f"  spares to buy: {_listed(orders)}"] if orders else lines
+
+
+def _date(study: Study, year: float) -> str:
+    return f"year {year:g}" if study.start_year is None else f"{study.start_year + year:.10g}"
+
+
+def _listed(items: list[str]) -> str:
+    more = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,0 +1,176 @@
+"""The cost and risk of a schedule, by simulation."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from overhaul import _checks
+from overhaul._arrays import Floats, frozen
+from overhaul._errors import InputError, quote
+from overhaul.fleet._actions import Actions, actions_of, broken_limits, planned_costs, sum_by_year
+from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._simulator import Simulator
+from overhaul.fleet._statistics import summarise
+from overhaul.fleet._study import Study, require_study
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+MAX_SCENARIOS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class ByYear:
+    """Means for each year of the study. The costs are discounted and add up to the totals."""
+
+    pms: Floats
+    failures: Floats
+    pm_cost: Floats
+    cm_cost: Floats
+    outage_cost: Floats
+    purchase_cost: Floats
+    spending: Floats  # on PMs, CMs and purchases, undiscounted
+    empty_stock_probability: dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class NetPresentValue:
+    """The reference schedule's cost less this one's, scenario by scenario."""
+
+    mean: float
+    std_error: float
+    quantiles: dict[float, float]
+    regret_probability: float
+    values: Floats = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What an evaluation was made from."""
+
+    study: Study
+    schedule: Schedule
+    against: Schedule
+    threads: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The life-cycle cost of a schedule. All costs are discounted to the start of the study."""
+
+    __module__ = "overhaul"
+
+    mean_cost: float
+    std_error: float
+    pm_cost: float
+    cm_cost: float
+    outage_cost: float
+    purchase_cost: float
+    quantiles: dict[float, float]
+    cvar: dict[float, float]
+    scenarios: int
+    seed: int
+    by_year: ByYear = field(repr=False)
+    costs: Floats = field(repr=False)
+    inputs: Inputs = field(repr=False)
+
+    @cached_property
+    def npv(self) -> NetPresentValue:
+        """The saving against the reference schedule, simulated when first asked for."""
+        study = self.inputs.study
+        if self.inputs.against == self.inputs.schedule:
+            values = self.costs.copy()
+        else:
+            reference = Simulator(study, self.inputs.threads).sample(
+                actions_of(study, self.inputs.against),
+                seed=self.seed,
+                scenarios=self.scenarios,
+                activity="Simulating the reference",
+            )
+            values = reference.costs
+        values -= self.costs
+        summary = summarise(values)
+        rounding = 1e-12 * self.mean_cost  # equal costs may have been added in another order
+        regret = np.count_nonzero(values < -rounding) / self.scenarios
+        return NetPresentValue(
+            summary.mean, summary.std_error, summary.quantiles, float(regret), frozen(values)
+        )
+
+
+def evaluate(
+    study: Study,
+    schedule: Schedule | None = None,
+    *,
+    against: Schedule | None = None,
+    scenarios: int = 100_000,
+    seed: int = 0,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+) -> Evaluation:
+    """Simulate a schedule, or running to failure if there is none.
+
+    The NPV is taken against the schedule `against`, by default running to failure, on common
+    random numbers. The same seed gives the same bits on any number of threads, and through any
+    concurrent.futures `executor`. A schedule that breaks a limit of the study raises a warning.
+    """
+    scenarios, seed = checked_sampling(study, scenarios, seed)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, not {quote(executor)}")
+    actions = actions_of(study, schedule)
+    actions_of(study, against, "against")
+    for breach in broken_limits(study, actions):
+        warnings.warn(breach, stacklevel=2)
+    inputs = Inputs(study, schedule or Schedule(), against or Schedule(), threads)
+    return measure(Simulator(study, threads), actions, inputs, scenarios, seed, executor)
+
+
+def checked_sampling(study: object, scenarios: object, seed: object) -> tuple[int, int]:
+    """Check the arguments that every simulating function takes."""
+    require_study(study)
+    return (
+        _checks.whole("scenarios", scenarios, low=1, high=MAX_SCENARIOS),
+        _checks.whole("seed", seed, high=2**64 - 1),
+    )
+
+
+def measure(
+    simulator: Simulator,
+    actions: Actions,
+    inputs: Inputs,
+    scenarios: int,
+    seed: int,
+    executor: "Executor | None" = None,
+) -> Evaluation:
+    study = simulator.study
+    sample = simulator.sample(actions, seed=seed, scenarios=scenarios, executor=executor)
+    summary = summarise(sample.costs)
+    pm_cost, purchase_cost = planned_costs(study, actions, discounted=True)
+    spending = np.add(*planned_costs(study, actions, discounted=False)) + sample.cm_spending
+    return Evaluation(
+        mean_cost=summary.mean,
+        std_error=summary.std_error,
+        pm_cost=math.fsum(pm_cost),
+        cm_cost=math.fsum(sample.cm_cost),
+        outage_cost=math.fsum(sample.outage_cost),
+        purchase_cost=math.fsum(purchase_cost),
+        quantiles=summary.quantiles,
+        cvar=summary.cvar,
+        scenarios=scenarios,
+        seed=seed,
+        by_year=ByYear(
+            pms=frozen(sum_by_year(study, actions.pm_dates)),
+            failures=frozen(sample.failures),
+            pm_cost=frozen(pm_cost),
+            cm_cost=frozen(sample.cm_cost),
+            outage_cost=frozen(sample.outage_cost),
+            purchase_cost=frozen(purchase_cost),
+            spending=frozen(spending),
+            empty_stock_probability=dict(zip(study.stocks, frozen(sample.empty), strict=True)),
+        ),
+        costs=frozen(sample.costs),
+        inputs=inputs,
+    )

@@ -1,0 +1,81 @@
+"""Choosing among drafts by simulation, on scenarios that no evaluation ever uses."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from overhaul._arrays import Floats
+from overhaul.fleet._simulator import Simulator
+from overhaul.planning._model import Draft, PriceModel
+from overhaul.planning._risk import Risk
+
+_FIRST_SCENARIO = 2**40
+_FIRST_ROUND = 1024
+_SURE_ROUND = 32_768  # fewer scenarios may miss a rare outage altogether
+_LAST_ROUND = 1_048_576
+_NEGLIGIBLE = 5e-5  # of the cost
+
+
+class Judge:
+    """Counts its work in nominal seconds. No clock is read, so results are repeatable."""
+
+    def __init__(self, model: PriceModel, simulator: Simulator, risk: Risk | None, seed: int):
+        self._model, self._simulator, self._risk, self._seed = model, simulator, risk, seed
+        self._next_scenario = _FIRST_SCENARIO
+        self.spent = 0.0
+        study = model.study
+        size = len(study.components) + 8 * len(study.stocks)
+        self._per_draft = 1e-4 + 4e-8 * size * len(model.grid.dates)
+        if model.grid.yearly:
+            self._per_scenario = 1e-8 + 3e-10 * size * study.horizon
+        else:
+            self._per_scenario = 4e-8 * (size + model.tables.from_start.sum())
+        self._per_scenario += 3e-8 * (risk is not None)
+
+    def scenarios_within(self, seconds: float, drafts: int, least: int, most: int) -> int:
+        return int(np.clip(seconds / drafts / self._per_scenario, min(least, most), most))
+
+    def costs(self, draft: Draft, count: int) -> Floats:
+        """Simulate the current scenarios, which stay the same until a round of a race ends."""
+        self.spent += self._per_draft + count * self._per_scenario
+        costs = self._simulator.costs(
+            self._model.actions(draft), seed=self._seed, first=self._next_scenario, count=count
+        )
+        return costs + self._model.planned_cost(draft)
+
+    def race(self, holder: Draft, challengers: Iterable[Draft], seconds: float) -> Draft:
+        """Return the best challenger if it beats the holder beyond doubt, or else the holder.
+
+        Each round takes four times as many fresh scenarios, common to all, and a third as many
+        challengers.
+        """
+        distinct = {draft.key(): draft for draft in challengers}
+        distinct.pop(holder.key(), None)
+        field = list(distinct.values())
+        last = self.scenarios_within(seconds / 3, 2, 256, _LAST_ROUND)
+        count = self.scenarios_within(seconds / 4, len(field) + 1, 256, min(_FIRST_ROUND, last))
+        while field:
+            self._next_scenario += _LAST_ROUND
+            held = self._scores(holder, count)
+            gains, errors = np.transpose([_gain(held, self._scores(each, count)) for each in field])
+            negligible = _NEGLIGIBLE * abs(held.mean())
+            best = int(gains.argmax())
+            sure = count >= _SURE_ROUND
+            if count == last or (sure and gains[best] > 5 * errors[best] + negligible):
+                return field[best] if gains[best] > 1.5 * errors[best] + negligible / 10 else holder
+            hopeful = gains + (2 if sure else 3) * errors > (negligible if sure else 0)
+            ranked = [index for index in np.argsort(-gains, kind="stable") if hopeful[index]]
+            count = min(4 * count, last)
+            room = max(int(seconds / 3 / (count * self._per_scenario)), 2)
+            field = [field[index] for index in ranked[: min(max(len(field) // 3, 4), room)]]
+        return holder
+
+    def _scores(self, draft: Draft, count: int) -> Floats:
+        costs = self.costs(draft, count)
+        return costs if self._risk is None else self._risk.scores(costs)
+
+
+def _gain(held: Floats, challenging: Floats) -> tuple[float, float]:
+    saving = held - challenging
+    return float(saving.mean()), float(saving.std()) / math.sqrt(len(saving))

@@ -1,0 +1,120 @@
+"""A lower bound that includes part of the cost of shortages. See docs/planning.md."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from overhaul import _core
+from overhaul._arrays import Floats, Integers
+from overhaul._progress import report_progress
+from overhaul.fleet._study import lead_times
+from overhaul.planning._model import PriceModel
+from overhaul.planning._purchases import holding_costs, useful_purchases
+from overhaul.planning._relaxation import respond
+from overhaul.planning._waiting import can_be_short, shortage_stakes
+
+_MOST_STEPS = 100
+_WORK = 4e8  # arithmetic operations, roughly
+
+
+@dataclass(frozen=True, eq=False)
+class _Exposure:
+    """The chance that a stock is short when j components each have an open order at `cap`."""
+
+    stock: int
+    cap: float
+    short: Floats  # by number bought and j
+    arrival_cells: Integers
+
+
+def bound_with_shortages(model: PriceModel, limit_prices: Floats, cap_factor: float) -> float:
+    """Price open orders as well, and raise the bound by ascent on those prices.
+
+    A component's chance of a counted open order is capped at `cap_factor` times the average.
+    """
+    grid, components = model.grid, model.study.components
+    prices = np.zeros((len(model.spares), grid.cells))
+    sizes = np.maximum([len(members) for members in model.members], 1)
+    windows = np.maximum(lead_times(model.study) / grid.cell_length, 1e-9)
+    levels = np.ones(len(sizes), np.int64)
+    levels[model.priced] = [useful_purchases(model, stock) + 2 for stock in model.priced]
+    work = len(components) * (len(grid.dates) + grid.cells / 10) + (5 * levels * sizes + 500).sum()
+    steps = min(int(_WORK / (work * grid.cells)), _MOST_STEPS)
+    if steps < 20:
+        return 0.0
+
+    everything = model.tables.counted(np.ones(len(components)))
+    typical = respond(model, limit_prices, everything, prices).orders.mean(axis=1) / sizes
+    caps = np.clip(cap_factor * typical, 1e-9, 0.9)
+    counted = model.tables.counted(-np.expm1(np.log1p(-caps) / windows)[components.stock])
+    exposures = [
+        _exposure(model, stock, caps[stock], levels[stock])
+        for stock in np.flatnonzero(can_be_short(model)).tolist()
+    ]
+    surcharge = model.budget_prices(limit_prices)[grid.year_of_date]
+
+    best, stakes = 0.0, shortage_stakes(model, None, None)
+    assert stakes is not None
+    prices = 0.01 * stakes / np.sqrt(model.spares + 1.0)[:, None]
+    for step in range(1, steps + 1):
+        report_progress("Bounding the cost", step, steps)
+        # The stakes are slow to find and change little, but only fresh ones give a valid bound.
+        exact = step % 10 == 0 or step == steps
+        if exact:
+            if (current := shortage_stakes(model, counted, prices)) is None:
+                prices /= 2
+                continue
+            stakes = current
+        response = respond(model, limit_prices, counted, prices)
+        value, excess = response.value, response.orders
+        for exposure in exposures:
+            stock = exposure.stock
+            cost, orders = _least_shortage(model, exposure, stakes[stock], prices[stock], surcharge)
+            value += cost
+            excess[stock] = (excess[stock] - orders) / (exposure.cap + 0.2 * excess[stock])
+        if exact:
+            best = max(best, value)
+        prices *= np.exp(np.tanh(excess) * 0.6 * (0.01 ** (step / steps)))
+    return best
+
+
+def _exposure(model: PriceModel, stock: int, cap: float, levels: int) -> _Exposure:
+    size = len(model.members[stock])
+    log_factorial = np.concatenate([[0], np.log(np.arange(1, size + 1)).cumsum()])
+    short = np.zeros((levels, size + 1))
+    # Of several levels, the last stands for all higher ones and is never short.
+    for bought in range(max(levels - 1, 1)):
+        if (level := int(model.spares[stock]) + bought) >= size:
+            break
+        # The order that exceeds the level is the one after `before` components.
+        before = np.arange(level, size)
+        ways = log_factorial[before] - log_factorial[level] - log_factorial[before - level]
+        chances = np.exp(ways + (level + 1) * math.log(cap) + (before - level) * math.log1p(-cap))
+        short[bought, level + 1 :] = chances.cumsum()
+    arrival_cells = model.grid.first_cell_served(model.arrivals[stock], hopeful=True)
+    return _Exposure(stock, cap, short, arrival_cells)
+
+
+def _least_shortage(
+    model: PriceModel, exposure: _Exposure, stakes: Floats, prices: Floats, surcharge: Floats
+) -> tuple[float, Floats]:
+    """Choose a stock's purchases and open orders, when it is paid `prices` for taking orders.
+
+    The chance of a shortage is linear in each component's chance of an order, so the least cost
+    has each at 0 or at the cap.
+    """
+    orders = exposure.cap * np.arange(exposure.short.shape[1])
+    net = exposure.short[:, None, :] * stakes[:, None] - prices[:, None] * orders
+    by_cell = net.min(axis=2)
+    bought, cost = np.zeros(len(stakes) + 1, np.int64), float(by_cell[0].sum())
+    if len(by_cell) > 1:
+        by_date, cost = _core.cheapest_purchases(
+            holding_costs(by_cell, exposure.arrival_cells),
+            model.prices[exposure.stock] * (model.grid.date_discount + surcharge),
+            np.full(len(surcharge), len(by_cell)),
+            -1,
+        )
+        cost += by_cell[0, : exposure.arrival_cells[0]].sum()
+        np.add.at(bought, exposure.arrival_cells, by_date)
+    return cost, orders[net[bought[:-1].cumsum(), np.arange(len(stakes))].argmin(axis=1)]
