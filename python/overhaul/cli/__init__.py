@@ -23,7 +23,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     # No abbreviations: each would have to keep working when flags are added.
     parser = _Parser(
         prog="overhaul",
@@ -38,14 +38,17 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.add_argument("--quiet", action="store_true", help="show no progress")
         command.set_defaults(run=module.run)
-    return parser
+    if arguments and arguments[0] in commands.choices:
+        # Plain parsing gives up on an optional positional, such as SCHEDULE, at the first flag.
+        return commands.choices[arguments[0]].parse_intermixed_args(arguments[1:])
+    return parser.parse_args(arguments)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return 0 when done, 2 for bad input, 130 if interrupted, or else 1."""
     with standard_error() as terminal:
         try:
-            args = _parser().parse_args(arguments)
+            args = _parse(sys.argv[1:] if arguments is None else arguments)
             terminal.quiet = args.quiet
             args.run(args)
             sys.stdout.flush()
