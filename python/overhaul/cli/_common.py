@@ -1,6 +1,7 @@
 """What the commands that simulate a study share: arguments, inputs and outputs."""
 
 import argparse
+import contextlib
 import os
 import warnings
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from pathlib import Path
 from overhaul._errors import InputError, nearest
 from overhaul._extras import require
 from overhaul.cli._example import EXAMPLES, STUDIES
+from overhaul.files._atomic import refusing_bad_path
 from overhaul.files._study import read_study_files
 from overhaul.fleet._study import Study
 
@@ -47,6 +49,8 @@ def check_output(path: str | Path, inputs: Iterable[str | Path]) -> None:
     folder = next(each for each in Path(path).absolute().parents if os.path.lexists(each))
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{path}: cannot be written, because {folder} is not a writable folder")
+    with refusing_bad_path(path), contextlib.suppress(FileNotFoundError):
+        os.stat(path)  # a name that is too long, or a loop of links
 
 
 def check_report(path: str | None, inputs: Iterable[str | Path]) -> None:

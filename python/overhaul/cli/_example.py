@@ -6,7 +6,7 @@ from pathlib import Path
 from overhaul import _checks
 from overhaul._errors import InputError
 from overhaul.cli._terminal import show, show_json
-from overhaul.files._atomic import make_folder, write_atomically
+from overhaul.files._atomic import make_folder, refusing_bad_path, write_atomically
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 STUDIES = {
@@ -35,7 +35,9 @@ def run(args: argparse.Namespace) -> None:
         for source in sorted(EXAMPLES.glob(f"{name}.*"), reverse=True)
     }
     for path, content in contents.items():
-        if path.exists() and not (path.is_file() and path.read_bytes() == content):
+        with refusing_bad_path(path):
+            differs = path.exists() and not (path.is_file() and path.read_bytes() == content)
+        if differs:
             raise InputError(f"{path}: already exists with other content; choose another --out")
     make_folder(args.out)
     for path, content in contents.items():

@@ -31,6 +31,8 @@ def read_study_files(path: str | os.PathLike[str]) -> tuple[Study, list[Path]]:
         table_path = Path(path).parent / settings["components"]
         if not os.path.exists(table_path):
             raise SettingError("components", f"components: there is no file {table_path}")
+        if os.path.isdir(table_path):
+            raise SettingError("components", f"components: {table_path} is a folder, not a table")
         del settings["format"]
         settings["components"] = read_table(table_path, COMPONENT_LAYOUT)
         return Study(**settings), [Path(path), table_path]
