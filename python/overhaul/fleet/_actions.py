@@ -42,8 +42,12 @@ def actions_of(study: Study, schedule: Schedule | None, argument: str = "schedul
 
 def _problem(study: Study, year: float, action: str, item: str) -> str | None:
     if year >= study.horizon:
-        hint = "; for calendar years, use a column calendar_year" if year > 1900 else ""
-        return f"year {year:.15g} is not before the horizon of {study.horizon:g} years{hint}"
+        date, hint = f"year {year:.15g}", ""
+        if year > 1900:
+            hint = "; for calendar years, use a column calendar_year"
+        elif study.start_year is not None:
+            date += f" ({study.start_year + year:.10g})"
+        return f"{date} is not before the horizon of {study.horizon:g} years{hint}"
     if study.clock == "yearly" and not year.is_integer():
         return f"year must be whole on the yearly clock, not {year:.15g}"
     if action == "buy" and study.stocks[item].price is None:

@@ -85,7 +85,11 @@ def _years(table: Table, start_year: int | None) -> Floats:
         raise InputError(f"{table.source}: calendar_year needs a start_year in the study")
     if start_year is None or "calendar_year" not in table:
         return table.numbers("year")
-    calendar = table.numbers("calendar_year", low=start_year, needed=np.zeros(len(table), bool))
+    calendar = table.numbers("calendar_year", needed=np.zeros(len(table), bool))
+    for early in np.flatnonzero(calendar < start_year).tolist():
+        table.refuse(
+            early, f"calendar_year {calendar[early]:.10g} is before start_year {start_year}"
+        )
     years = table.numbers("year", needed=np.isnan(calendar))
     counted = np.round(calendar - start_year, 10)  # 2027.1 - 2027 is not quite 0.1
     for index in np.flatnonzero(np.abs(years - counted) > 1e-6):
