@@ -48,8 +48,8 @@ def hazard_curves(lives: Lives, oldest: Floats) -> HazardCurves:
         location=np.where(standard.law == FROZEN, standard.location, 0),
     )
     last = np.full(len(firsts), 1.0)
-    reach = np.maximum(oldest - lives.location, 1e-9) / lives.scale
-    np.maximum.at(last, curve[rows], (slope * np.log(reach))[rows] + 0.01)
+    log_reach = np.log(np.maximum(oldest - lives.location, 1e-9)) - np.log(lives.scale)
+    np.maximum.at(last, curve[rows], (slope * log_reach)[rows] + 0.01)
 
     def log_hazard(owner: Integers, z: Floats) -> Floats:
         laws = standard.take(owner)
