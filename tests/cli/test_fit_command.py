@@ -75,7 +75,7 @@ def test_plot_is_written(tmp_path):
 def test_plot_never_replaces_the_records(tmp_path):
     path = tmp_path / "records.png"
     path.write_bytes(EXAMPLE.read_bytes())
-    with pytest.raises(InputError, match="would replace the records"):
+    with pytest.raises(InputError, match="is an input"):
         run(path, "--plot", path)
     assert path.read_bytes() == EXAMPLE.read_bytes()
 
