@@ -1,6 +1,7 @@
 """Figures as people read them."""
 
 import math
+from collections.abc import Sequence
 
 
 def amount(value: float, scale: float | None = None) -> str:
@@ -10,6 +11,11 @@ def amount(value: float, scale: float | None = None) -> str:
     size = abs(value if scale is None else scale)
     decimals = min(max(4 - math.floor(math.log10(size)), 0), 12) if size else 0
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def margin(value: float, scale: float) -> str:
+    """Write an error or a difference as finely as a cost of size `scale`, but never as nothing."""
+    return amount(value, min(scale or math.inf, 3000 * abs(value)))
 
 
 def percent(share: float) -> str:
@@ -23,3 +29,12 @@ def percent(share: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def date(year: float, start_year: int | None) -> str:
+    return f"year {year:g}" if start_year is None else f"{start_year + year:.10g}"
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    more = len(items) - most
+    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")

@@ -3,14 +3,14 @@
 from collections import Counter
 from typing import Any
 
-from overhaul._figures import amount, counted, percent
+from overhaul._figures import amount, counted, date, listed, margin, percent
 from overhaul.cli._terminal import attributes
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._study import Study
 from overhaul.planning._plan import Plan
 
-_MOST_LISTED = 6
+_MOST_STOCKS = 6
 
 
 def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
@@ -35,7 +35,7 @@ def evaluation_lines(evaluation: Evaluation, against: str | None = None) -> list
         return f"{label:<30}{amount(value, scale):>14}  {note}"
 
     def error(value: float) -> str:
-        return f"+/- {amount(value, min(scale, 3000 * value))}"
+        return f"+/- {margin(value, scale)}"
 
     years = evaluation.by_year
     lines = [
@@ -60,8 +60,8 @@ def evaluation_lines(evaluation: Evaluation, against: str | None = None) -> list
         ]
     risks = sorted(years.empty_stock_probability.items(), key=lambda item: -item[1].max())
     lines.append("Highest yearly chance of an empty stock")
-    for name, chances in risks[:_MOST_LISTED]:
-        when = f"in {_date(study, int(chances.argmax()))}" if chances.any() else ""
+    for name, chances in risks[:_MOST_STOCKS]:
+        when = f"in {date(int(chances.argmax()), study.start_year)}" if chances.any() else ""
         lines.append(f"  {name:<28}{percent(chances.max()):>14}  {when}")
     return lines
 
@@ -93,22 +93,15 @@ def _decision(study: Study, schedule: Schedule) -> list[str]:
         first = [row.item for row in pms if row.year == pms[0].year]
         lines = [
             f"Plan: {counted(len(pms), 'preventive replacement')}",
-            f"  first, in {_date(study, pms[0].year)}: {_listed(first)}",
+            f"  first, in {date(pms[0].year, study.start_year)}: {listed(first)}",
         ]
         serviced = {row.item for row in pms}
         if left := [name for name in study.components.id if name not in serviced]:
-            lines.append(f"  run to failure: {_listed(left)}")
+            lines.append(f"  run to failure: {listed(left)}")
     else:
         lines = ["Plan: run to failure, with no preventive replacement"]
     bought = Counter((row.year, row.item) for row in schedule if row.action == "buy")
-    orders = [f"{n} for {stock} in {_date(study, year)}" for (year, stock), n in bought.items()]
-    return [*lines, f"  spares to buy: {_listed(orders)}"] if orders else lines
-
-
-def _date(study: Study, year: float) -> str:
-    return f"year {year:g}" if study.start_year is None else f"{study.start_year + year:.10g}"
-
-
-def _listed(items: list[str]) -> str:
-    more = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+    orders = [
+        f"{n} for {stock} in {date(year, study.start_year)}" for (year, stock), n in bought.items()
+    ]
+    return [*lines, f"  spares to buy: {listed(orders)}"] if orders else lines
