@@ -1,5 +1,22 @@
 """Plots and the HTML report. They need the `report` extra."""
 
+from overhaul.report._cost_plots import plot_cost, plot_cost_split, plot_npv, plot_saving
 from overhaul.report._fit_plot import plot_fit
+from overhaul.report._html import write_report
+from overhaul.report._schedule_plot import plot_schedule
+from overhaul.report._spares_plot import plot_spares
+from overhaul.report._yearly_plots import plot_cumulative_pms, plot_empty_stock, plot_spending
 
-__all__ = ["plot_fit"]
+__all__ = [
+    "plot_cost",
+    "plot_cost_split",
+    "plot_cumulative_pms",
+    "plot_empty_stock",
+    "plot_fit",
+    "plot_npv",
+    "plot_saving",
+    "plot_schedule",
+    "plot_spares",
+    "plot_spending",
+    "write_report",
+]

@@ -1,0 +1,53 @@
+"""The report, as one self-contained HTML file."""
+
+import os
+from importlib.resources import files
+
+from overhaul._errors import InputError, quote
+from overhaul._extras import require
+from overhaul._figures import counted
+from overhaul.files._atomic import write_atomically
+from overhaul.fleet._actions import broken_limits
+from overhaul.fleet._evaluate import Evaluation
+from overhaul.planning._plan import Plan
+from overhaul.report import _decision, _tables
+from overhaul.report._charts import charts
+from overhaul.report._results import actions_in, evaluation_of, savings
+
+
+def write_report(path: str | os.PathLike[str], result: Plan | Evaluation) -> None:
+    """Write a plan or an evaluation as one HTML file that needs no network.
+
+    The schedule is compared with running to failure and with the best periodic policy, which are
+    simulated here. The file is replaced atomically, and the same result gives the same bytes.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not {quote(path)}")
+    evaluation = evaluation_of(result)
+    for module in ("matplotlib", "jinja2"):
+        require(module, extra="report")
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    folder = files("overhaul.report")
+    template = environment.from_string((folder / "report.html.jinja").read_text("utf-8"))
+    study, actions, found = evaluation.inputs.study, actions_in(evaluation), savings(evaluation)
+    page = template.render(
+        style=(folder / "report.css").read_text("utf-8"),
+        counted=counted,
+        planned=isinstance(result, Plan),
+        study=study,
+        headline=_decision.headline(result, evaluation),
+        breaches=broken_limits(study, actions),
+        key_figures=_decision.key_figures(evaluation, found),
+        what_to_do=_decision.what_to_do(evaluation),
+        how_sure=_decision.how_sure(result, evaluation, found),
+        charts=charts(result, evaluation, actions, found),
+        schedule=_tables.schedule_rows(evaluation, actions),
+        assumptions=_tables.assumptions(result, evaluation),
+        stocks=_tables.stock_rows(study),
+        units=_tables.unit_rows(study),
+    )
+    write_atomically(path, f"{page}\n".encode(errors="backslashreplace"))

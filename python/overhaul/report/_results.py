@@ -1,0 +1,83 @@
+"""What the plots and the text both read from a plan or an evaluation."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from overhaul._errors import InputError
+from overhaul.fleet._actions import Actions, actions_of
+from overhaul.fleet._evaluate import Evaluation, NetPresentValue
+from overhaul.fleet._schedule import Schedule
+from overhaul.planning._periodic import best_periodic
+from overhaul.planning._plan import Plan
+
+STANDARD_ERRORS = 1.96  # on each side of a 95% interval
+
+Verdict = Literal["same", "untested", "noise", "saving", "loss"]
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What a schedule saves against another, on the same scenarios."""
+
+    against: str
+    npv: NetPresentValue
+
+    @property
+    def verdict(self) -> Verdict:
+        if len(self.npv.values) == 1:
+            return "untested"
+        if not self.npv.values.any():
+            return "same"
+        if abs(self.npv.mean) <= STANDARD_ERRORS * self.npv.std_error:
+            return "noise"
+        return "saving" if self.npv.mean > 0 else "loss"
+
+
+def evaluation_of(result: object) -> Evaluation:
+    if isinstance(result, Plan):
+        return result.evaluation
+    if isinstance(result, Evaluation):
+        return result
+    raise InputError(f"result must be a Plan or an Evaluation, not {type(result).__name__}")
+
+
+def actions_in(evaluation: Evaluation) -> Actions:
+    return actions_of(evaluation.inputs.study, evaluation.inputs.schedule)
+
+
+def reference_name(evaluation: Evaluation) -> str:
+    return "the reference schedule" if evaluation.inputs.against else "running to failure"
+
+
+def savings(evaluation: Evaluation) -> list[Saving]:
+    """Compare with the reference if any, running to failure and the best periodic policy."""
+    inputs = evaluation.inputs
+    rivals = {
+        reference_name(evaluation): inputs.against,
+        "running to failure": Schedule(),
+        "the best periodic policy": best_periodic(
+            inputs.study, seed=evaluation.seed, threads=inputs.threads
+        ),
+    }
+    known = {inputs.against: evaluation.npv}
+    for rival in rivals.values():
+        if rival not in known:
+            known[rival] = replace(evaluation, inputs=replace(inputs, against=rival)).npv
+    return [Saving(name, known[rival]) for name, rival in rivals.items()]
+
+
+def cost_parts(evaluation: Evaluation) -> dict[str, float]:
+    return {
+        "Replacements": evaluation.pm_cost,
+        "Spares bought": evaluation.purchase_cost,
+        "Failures": evaluation.cm_cost,
+        "Outages": evaluation.outage_cost,
+    }
+
+
+def stocks_by_risk(evaluation: Evaluation) -> list[str]:
+    """Put first the stock with the highest yearly chance of being empty."""
+    chances = evaluation.by_year.empty_stock_probability
+    return sorted(chances, key=lambda name: -np.max(chances[name]))
