@@ -66,7 +66,8 @@ Problem make_problem(const Fleet& fleet, const Renewals& renewals, bool yearly,
   const Grid& grid = problem.grid;
   require_fit(renewals, fleet, grid);
   require(grid.dates() > 0 && cells_per_date > 0 && cell_length > 0 &&
-              (grid.dates() - 1) * cells_per_date < grid.cells(),
+              (grid.dates() - 1) * cells_per_date < grid.cells() &&
+              grid.cells() <= grid.dates() * cells_per_date,
           "a date lies outside the grid");
   for (const int year : grid.year_of_date) require(year >= 0 && year < fleet.years(), "bad year");
   for (const double size : problem.burst) require(size >= 1 && size < 1e9, "bad burst");

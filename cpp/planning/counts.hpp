@@ -3,7 +3,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "runtime/matrix.hpp"
 
@@ -40,7 +39,6 @@ void marginal_cost(const Matrix<double>& law, const Matrix<double>& after, const
 
 // P(N >= first + j) for each j, where N is the binomial, Poisson or negative binomial count with
 // this mean and variance.
-void matched_tail(double mean, double variance, Index first, std::span<double> tail,
-                  std::vector<double>& scratch);
+void matched_tail(double mean, double variance, Index first, std::span<double> tail);
 
 }  // namespace overhaul

@@ -1,8 +1,27 @@
 #include "planning/paths.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "runtime/math.hpp"
 
 namespace overhaul {
+namespace {
+
+// Four running minima, because one would wait on itself.
+double least_sum(const double* a, const double* b, Index count) {
+  std::array<double, 4> least{};
+  least.fill(a[0] + b[0]);
+  Index k = count % 4;
+  for (Index j = 1; j < k; ++j) least[j] = a[j] + b[j];
+  for (; k < count; k += 4) {
+    for (Index j = 0; j < 4; ++j) least[j] = lesser(least[j], a[k + j] + b[k + j]);
+  }
+  return lesser(lesser(least[0], least[1]), lesser(least[2], least[3]));
+}
+
+}  // namespace
 
 PathFinder::PathFinder(const Grid& grid)
     : grid_(grid), arcs_(grid.dates() + 1, grid.dates() + 1), value_(grid.dates() + 1) {}
@@ -16,44 +35,55 @@ double PathFinder::cheapest(Index component, std::span<const Charge> charges,
 
 void PathFinder::price_arcs(Index component, std::span<const Charge> charges) {
   const Index stride = grid_.cells_per_date;
-  for (Index date = 0; date < grid_.dates(); ++date) {
+  const Index dates = grid_.dates();
+  // by_birth_[row][dates - 1 - k] is the failures in one phase of the k-th date after a PM, so
+  // that the inner loop below reads it forwards.
+  const Index rows = std::ssize(charges) * stride;
+  if (by_birth_.rows() != rows) by_birth_ = {rows, dates};
+  for (Index row = 0; row < rows; ++row) {
+    const double* const from_new = charges[row / stride].renewals->from_new[component];
+    Index age = row % stride - grid_.birth(0);
+    for (Index k = 0; k < dates; ++k, age += stride) {
+      by_birth_[row][dates - 1 - k] = age >= 0 && age < grid_.cells() ? from_new[age] : 0;
+    }
+  }
+  for (Index date = 0; date < dates; ++date) {
+    const double* before = arcs_[date];
     double* const arcs = arcs_[date + 1];
-    std::copy_n(arcs_[date], date + 1, arcs);
-    arcs[date + 1] = 0;
-    const Index end = date + 1 == grid_.dates() ? grid_.cells() : (date + 1) * stride;
-    for (Index cell = date * stride; cell < end; ++cell) {
-      const Index born = cell < grid_.birth(date) ? date : date + 1;
-      for (const Charge& charge : charges) {
+    const Index phases = std::min(stride, grid_.cells() - date * stride);
+    Index row = 0;
+    for (const Charge& charge : charges) {
+      for (Index phase = 0; phase < phases; ++phase) {
+        const Index cell = date * stride + phase;
         const double price = charge.price[cell];
-        const double* const from_new = charge.renewals->from_new[component];
-        const Index oldest = cell - grid_.birth(0);
-        arcs[0] += price * charge.renewals->from_start[component][cell];
-        for (Index a = 0; a < born; ++a) arcs[a + 1] += price * from_new[oldest - a * stride];
+        const double* const failures = by_birth_[row + phase] + (dates - 1 - date);
+        arcs[0] = before[0] + price * charge.renewals->from_start[component][cell];
+#pragma omp simd
+        for (Index a = 0; a <= date; ++a) arcs[a + 1] = before[a + 1] + price * failures[a];
+        before = arcs;
       }
+      row += stride;
     }
   }
 }
 
 double PathFinder::best_path(const double* pm_price, std::uint8_t* pms) {
   const Index dates = grid_.dates();
+  double* const value = value_.data();
   double best = 0;
-  value_[0] = 0;
+  value[0] = 0;
   for (Index date = 0; date <= dates; ++date) {
-    const double* const arcs = arcs_[date];
-    best = arcs[0];
-#pragma omp simd reduction(min : best)
-    for (Index from = 1; from <= date; ++from) best = std::min(best, value_[from] + arcs[from]);
-    if (date < dates) value_[date + 1] = best + pm_price[date];
+    best = least_sum(value, arcs_[date], date + 1);
+    if (date < dates) value[date + 1] = best + pm_price[date];
   }
   // Among equal paths, that with the earliest last PM, so that a useless free PM is left out.
   for (Index date = dates; date > 0;) {
-    Index chosen = 0;
-    for (Index from = 1; from <= date; ++from) {
-      const double cost = value_[from] + arcs_[date][from];
-      if (cost < (value_[chosen] + arcs_[date][chosen]) * (1 - 1e-12)) chosen = from;
-    }
-    if (chosen == 0) break;
-    date = chosen - 1;
+    const double* const arcs = arcs_[date];
+    const double least = least_sum(value, arcs, date + 1);
+    Index from = 0;
+    while (from < date && value[from] + arcs[from] > least + 1e-12 * std::abs(least)) ++from;
+    if (from == 0) break;
+    date = from - 1;
     pms[date] = 1;
   }
   return best;

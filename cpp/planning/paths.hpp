@@ -34,6 +34,7 @@ class PathFinder {
   // arcs_[b][a + 1] is the cost of failures from a PM on date a, or from the start for a = -1, to
   // date b, or to the horizon for b = dates().
   Matrix<double> arcs_;
+  Matrix<double> by_birth_;
   std::vector<double> value_;
 };
 

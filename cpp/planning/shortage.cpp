@@ -210,9 +210,8 @@ Matrix<double> Shortage::tails(Index k, std::span<const int> group, const std::v
   std::vector<double> variance = stock.variance;
   for (const int i : group) add_moments(i, -1, mean, variance);
   std::vector<double> tail(rows);
-  std::vector<double> scratch;
   for (Index cell = 0; cell < cells_; ++cell) {
-    matched_tail(mean[cell], variance[cell], first[cell], tail, scratch);
+    matched_tail(mean[cell], variance[cell], first[cell], tail);
     for (Index row = 0; row < rows; ++row) result[row][cell] = tail[row];
   }
   return result;

@@ -90,19 +90,20 @@ class Sweep {
   // count is carried backwards and the law of the count forwards, so nothing is divided out.
   Index reschedule(Index stock, std::span<const int> group) {
     const Index size = std::ssize(group);
-    std::vector<Matrix<double>> cost_after(size, shortage_.cost_by_count(stock, group));
+    if (std::ssize(cost_after_) < size) cost_after_.resize(size);
+    cost_after_[size - 1] = shortage_.cost_by_count(stock, group);
     for (Index turn = size - 1; turn > 0; --turn) {
       const int i = group[turn];
-      expect_over(cost_after[turn], Burst(problem_.burst[i]), shortage_.open_orders(i),
-                  cost_after[turn - 1]);
+      expect_over(cost_after_[turn], Burst(problem_.burst[i]), shortage_.open_orders(i),
+                  cost_after_[turn - 1]);
     }
-    Matrix<double> law(cost_after[0].rows(), grid_.cells());
+    Matrix<double> law(cost_after_[size - 1].rows(), grid_.cells());
     std::fill_n(law[0], grid_.cells(), 1.0);
     Index changed = 0;
     for (Index turn = 0; turn < size; ++turn) {
       const int i = group[turn];
       const Burst burst(problem_.burst[i]);
-      marginal_cost(law, cost_after[turn], burst, check_price_.data());
+      marginal_cost(law, cost_after_[turn], burst, check_price_.data());
       changed += static_cast<Index>(respond(i));
       add_to_law(law, burst, shortage_.open_orders(i));
     }
@@ -120,7 +121,11 @@ class Sweep {
     for (Index cell = 0; cell < grid_.cells(); ++cell) {
       const double cost = problem_.fleet.cm_cost[i] * grid_.cell_discount[cell];
       failure_price_[cell] = cost * (settings_.failure_weight + settings_.tilt / 2 * cost);
-      check_price_[cell] *= jitter(grid_.dates() + cell / grid_.cells_per_date);
+    }
+    for (Index date = 0, cell = 0; settings_.noise > 0 && date < grid_.dates(); ++date) {
+      const double factor = jitter(grid_.dates() + date);
+      const Index end = std::min(cell + grid_.cells_per_date, grid_.cells());
+      for (; cell < end; ++cell) check_price_[cell] *= factor;
     }
     shortage_.window(problem_.fleet.stock[i]).charge(check_price_.data(), failure_price_.data());
     for (Index date = 0; date < grid_.dates(); ++date) {
@@ -142,6 +147,7 @@ class Sweep {
   Pms& pms_;
   Loads loads_;
   bool released_ = false;
+  std::vector<Matrix<double>> cost_after_;  // by turn; kept to save allocations
   PathFinder finder_;
   std::vector<double> check_price_;
   std::vector<double> failure_price_;

@@ -49,7 +49,17 @@ double StockSweep::run(Index stock, std::uint64_t key, std::span<const Failure> 
   ++sweeps_;
   failure_times_.clear();
   arrivals_.clear();
-  sort_by_time(unhindered);
+  const double quiet_until = first_risk(unhindered) - lead_time_;
+  eventful_.clear();
+  for (const Failure& failure : unhindered) {
+    if (failure.time < quiet_until) {
+      pay_for(failure);
+    } else {
+      eventful_.push_back(failure);
+    }
+  }
+  if (quiet_until == never) return cost_;
+  sort_by_time(eventful_, std::max(quiet_until, 0.0));
 
   const Failure* next = sorted_.data();  // which ends with a failure at `never`
   while (true) {
@@ -70,12 +80,34 @@ double StockSweep::run(Index stock, std::uint64_t key, std::span<const Failure> 
   return cost_;
 }
 
+// A time before which the stock is surely never empty. A failure whose order arrives by then
+// affects nothing else, and need not be put in order.
+double StockSweep::first_risk(std::span<const Failure> failures) {
+  if (std::ssize(failures) < spares_) return never;
+  if (spares_ + std::ssize(deliveries_) < 4 || spares_ == 0) return 0;
+  const int bins = static_cast<int>(std::min<Index>(2 * std::ssize(failures), 2048));
+  const double per_year = bins / fleet_.horizon;
+  bucket_ends_.assign(bins + 1, 0);
+  for (const Failure& failure : failures) ++bucket_ends_[static_cast<int>(failure.time * per_year)];
+  const int window = static_cast<int>(std::min<double>(lead_time_ * per_year + 1e-6, bins)) + 2;
+  Index open_orders = 0;
+  Index delivered = 0;
+  for (int bin = 0; bin <= bins; ++bin) {
+    while (delivered < std::ssize(deliveries_) && deliveries_[delivered] * per_year < bin - 1e-6) {
+      ++delivered;
+    }
+    open_orders += bucket_ends_[bin] - (bin >= window ? bucket_ends_[bin - window] : 0);
+    if (open_orders >= spares_ + delivered) return (bin - 1e-6) / per_year;
+  }
+  return never;
+}
+
 // A counting sort into twice as many spans of time as there are failures leaves little to do.
-void StockSweep::sort_by_time(std::span<const Failure> failures) {
+void StockSweep::sort_by_time(std::span<const Failure> failures, double earliest) {
   const int buckets = 2 * static_cast<int>(failures.size());
-  const double per_year = buckets / fleet_.horizon;
+  const double per_year = buckets / (fleet_.horizon - earliest);
   const auto bucket = [=](const Failure& failure) {
-    return std::min(static_cast<int>(failure.time * per_year), buckets);
+    return std::min(static_cast<int>((failure.time - earliest) * per_year), buckets);
   };
   bucket_ends_.assign(buckets + 2, 0);
   for (const Failure& failure : failures) ++bucket_ends_[bucket(failure) + 1];
@@ -104,14 +136,17 @@ void StockSweep::sort_by_time(std::span<const Failure> failures) {
   sorted_.push_back({.time = never, .discount = 0, .component = 0, .number = 0});
 }
 
-inline void StockSweep::fail(const Failure& failure) {
+inline void StockSweep::pay_for(const Failure& failure) {
   const double cm_cost = fleet_.cm_cost[failure.component];
   const auto year = static_cast<Index>(failure.time);
   cost_ += cm_cost * failure.discount;
   tally_.sums[Tally::failures][year] += 1;
   tally_.sums[Tally::cm_spending][year] += cm_cost;
   tally_.sums[Tally::cm_cost][year] += cm_cost * failure.discount;
+}
 
+inline void StockSweep::fail(const Failure& failure) {
+  pay_for(failure);
   // The lead time is constant, so spares arrive in the order of their orders.
   const double arrival = failure.time + lead_time_;
   for (; !deliveries_.empty() && deliveries_[0] <= arrival; deliveries_ = deliveries_.subspan(1)) {

@@ -34,7 +34,9 @@ class StockSweep {
              std::vector<Wait>& waits);
 
  private:
-  void sort_by_time(std::span<const Failure> failures);
+  double first_risk(std::span<const Failure> failures);
+  void sort_by_time(std::span<const Failure> failures, double earliest);
+  void pay_for(const Failure& failure);
   void fail(const Failure& failure);
   void serve_first_row(std::vector<Wait>& waits);
   void draw_after(const Failure& failure, double renewal);
@@ -57,6 +59,7 @@ class StockSweep {
   double cost_ = 0;
   std::int64_t sweeps_ = 0;
 
+  std::vector<Failure> eventful_;
   std::vector<Failure> sorted_;
   std::vector<int> bucket_ends_;
   std::vector<Failure> redrawn_;         // a heap, earliest first

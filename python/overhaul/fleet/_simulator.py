@@ -44,9 +44,12 @@ class Simulator:
         self._instruction_set = instruction_set()
         self._model = _yearly_model(study) if study.clock == "yearly" else _continuous_model(study)
 
-    def costs(self, actions: Actions, *, seed: int, first: int, count: int) -> Floats:
+    def costs(
+        self, actions: Actions, *, seed: int, first: int, count: int, threaded: bool = True
+    ) -> Floats:
         """Return the CM and outage cost of scenarios from `first` on, a multiple of 32."""
-        return self._simulate(actions, seed, first, count, _part_size(count))[0]
+        part = _part_size(count) if threaded else 32 * math.ceil(count / 32)
+        return self._simulate(actions, seed, first, count, part)[0]
 
     def sample(
         self,

@@ -14,7 +14,7 @@ def lower_bound(model: PriceModel, limit_prices: Floats, plan_cost: float) -> fl
     """Return the bound, or None where waiting for a spare might pay or the grid is too coarse."""
     if not model.grid.complete or shortage_stakes(model, None, None) is None:
         return None
-    limit_prices = best_limit_prices(model, limit_prices)
+    limit_prices = best_limit_prices(model, limit_prices, plan_cost)
     unlimited = respond(model, limit_prices).value
     shortages = 0.0
     if plan_cost - unlimited > _WORTH_TIGHTENING * plan_cost:

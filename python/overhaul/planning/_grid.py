@@ -61,12 +61,13 @@ def grid_for(study: Study, *, refinement: int = 1) -> Grid:
     else:
         shortest_life = horizon / study.components.lives.most_failures(horizon).max()
         wanted = math.ceil(step / min(_LONGEST_CELL, horizon / 64, shortest_life / 4) - 1e-9)
-        allowed = max(min(_MOST_CELLS, affordable) // len(dates), 1)
+        allowed = max(min(_MOST_CELLS, affordable // 4) // len(dates), 1)
         cells_per_date = min(wanted, allowed)
         resolved = step / cells_per_date <= shortest_life / 2
         cells_per_date *= refinement
     cell_length = step / cells_per_date
-    edges = np.arange(math.ceil(horizon / cell_length * (1 - 1e-10)) + 1, dtype=float) * cell_length
+    cells = min(math.ceil(horizon / cell_length * (1 - 1e-10)), len(dates) * cells_per_date)
+    edges = np.arange(cells + 1, dtype=float) * cell_length
     ends = np.minimum(edges[1:], horizon)
     counted_at = ends if yearly else (edges[:-1] + ends) / 2
     return Grid(

@@ -14,7 +14,8 @@ _FIRST_SCENARIO = 2**40
 _FIRST_ROUND = 1024
 _SURE_ROUND = 32_768  # fewer scenarios may miss a rare outage altogether
 _LAST_ROUND = 1_048_576
-_NEGLIGIBLE = 5e-5  # of the cost
+_NEGLIGIBLE = 1e-4  # of the cost
+_WORTH_THREADS = 0.002  # seconds
 
 
 class Judge:
@@ -26,11 +27,11 @@ class Judge:
         self.spent = 0.0
         study = model.study
         size = len(study.components) + 8 * len(study.stocks)
-        self._per_draft = 1e-4 + 4e-8 * size * len(model.grid.dates)
+        self._per_draft = 2e-4 + 4e-8 * size * len(model.grid.dates)
         if model.grid.yearly:
-            self._per_scenario = 1e-8 + 3e-10 * size * study.horizon
+            self._per_scenario = 2e-8 + 4e-10 * size * study.horizon
         else:
-            self._per_scenario = 4e-8 * (size + model.tables.from_start.sum())
+            self._per_scenario = 6e-8 * (size + model.tables.from_start.sum())
         self._per_scenario += 3e-8 * (risk is not None)
 
     def scenarios_within(self, seconds: float, drafts: int, least: int, most: int) -> int:
@@ -38,9 +39,14 @@ class Judge:
 
     def costs(self, draft: Draft, count: int) -> Floats:
         """Simulate the current scenarios, which stay the same until a round of a race ends."""
-        self.spent += self._per_draft + count * self._per_scenario
+        seconds = count * self._per_scenario
+        self.spent += self._per_draft + seconds
         costs = self._simulator.costs(
-            self._model.actions(draft), seed=self._seed, first=self._next_scenario, count=count
+            self._model.actions(draft),
+            seed=self._seed,
+            first=self._next_scenario,
+            count=count,
+            threaded=seconds > _WORTH_THREADS,
         )
         return costs + self._model.planned_cost(draft)
 
@@ -57,8 +63,8 @@ class Judge:
         count = self.scenarios_within(seconds / 4, len(field) + 1, 256, min(_FIRST_ROUND, last))
         while field:
             self._next_scenario += _LAST_ROUND
-            held = self._scores(holder, count)
-            gains, errors = np.transpose([_gain(held, self._scores(each, count)) for each in field])
+            held = self.scores(holder, count)
+            gains, errors = np.transpose([_gain(held, self.scores(each, count)) for each in field])
             negligible = _NEGLIGIBLE * abs(held.mean())
             best = int(gains.argmax())
             sure = count >= _SURE_ROUND
@@ -71,7 +77,8 @@ class Judge:
             field = [field[index] for index in ranked[: min(max(len(field) // 3, 4), room)]]
         return holder
 
-    def _scores(self, draft: Draft, count: int) -> Floats:
+    def scores(self, draft: Draft, count: int) -> Floats:
+        """Return a number per scenario, whose mean is what the plan minimises."""
         costs = self.costs(draft, count)
         return costs if self._risk is None else self._risk.scores(costs)
 

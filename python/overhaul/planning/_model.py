@@ -10,7 +10,14 @@ from overhaul._arrays import Floats, Integers
 from overhaul.fleet._actions import Actions, sum_by_year
 from overhaul.fleet._limits import BUDGET_SLACK
 from overhaul.fleet._simulator import core_fleet
-from overhaul.fleet._study import Study, lead_times, opening_spares, stock_prices
+from overhaul.fleet._study import (
+    Study,
+    discount,
+    lead_times,
+    opening_spares,
+    stock_prices,
+    year_count,
+)
 from overhaul.planning._grid import grid_for
 from overhaul.planning._renewal import RenewalTables
 
@@ -113,6 +120,14 @@ class PriceModel:
     def budget_prices(self, limit_prices: Floats) -> Floats:
         """Pick the budget's price by year, or zeros, from prices by limit and year."""
         return np.asarray(limit_prices[[limit.on_cost for limit in self.limits]].sum(axis=0))
+
+    def typical_pm_cost(self) -> float:
+        """Give the scale of what a place within a limit is worth, even if PMs are free."""
+        components = self.study.components
+        return max(float(components.pm_cost.mean()), 0.1 * float(components.cm_cost.mean()), 1e-9)
+
+    def year_discounts(self) -> Floats:
+        return discount(self.study, np.arange(year_count(self.study), dtype=float))
 
     def by_year(self, by_date: Floats) -> Floats:
         return sum_by_year(self.study, self.grid.dates, by_date)

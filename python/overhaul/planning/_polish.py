@@ -1,8 +1,10 @@
-"""Local search by simulation, for small fleets. It sees what the model leaves out: a waiting
-component cannot fail, and its PM is wasted."""
+"""Searches by simulation, for small fleets.
 
+They see what the model leaves out: a waiting component cannot fail, and its PM is wasted.
+"""
+
+import math
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
@@ -14,35 +16,61 @@ from overhaul.planning._model import Draft, PriceModel
 # A move adds counts to a table with a row per component, then a row per stock.
 Move = tuple[tuple[int, int, int], ...]  # row, date and change
 
-_SECONDS_PER_RACE = 0.1
-_MOST_PAIRS = 600
+_SECONDS_PER_RACE = 0.04
+_WALKS = 12
+_STEPS_PER_WALK = 250
+_TEMPERATURES = (0.05, 0.002)  # as shares of the cost
+_FINALISTS = 32
 
 
 def polish(
     model: PriceModel, judge: Judge, draft: Draft, rng: np.random.Generator, seconds: float
 ) -> Draft:
-    """Try single moves row by row, and pairs of moves once none helps."""
-    components = len(draft.pms)
-    rows = [*range(components), *(components + stock for stock in model.priced)]
-    start = judge.spent
-    stalled = 0
-    while stalled < 3:
-        before = draft
-        if stalled:
-            moves = [move for row in rows for move in _moves(_table(draft), row)]
-            draft = judge.race(
-                draft, _apply(model, draft, _pairs(moves, rng)), 4 * _SECONDS_PER_RACE
-            )
-        for row in [] if stalled else rng.permutation(rows).tolist():
-            report_progress("Polishing the plan", judge.spent - start, seconds)
-            moves = list(_moves(_table(draft), row))
-            draft = judge.race(draft, _apply(model, draft, iter(moves)), _SECONDS_PER_RACE)
-            if judge.spent - start > seconds:
-                return draft
-        stalled = stalled + 1 if draft is before else 0
-        if judge.spent - start > seconds:
-            break
+    """Race the moves of one row after another, until none helps or the time is up."""
+    rows = rng.permutation(_rows(model)).tolist()
+    start, turn, unchanged = judge.spent, 0, 0
+    while unchanged < len(rows) and judge.spent - start < seconds:
+        report_progress("Polishing the plan", judge.spent - start, seconds)
+        table = _table(draft)
+        moved = (_apply(model, table, move) for move in _moves(table, rows[turn % len(rows)]))
+        winner = judge.race(draft, filter(None, moved), _SECONDS_PER_RACE)
+        draft, turn, unchanged = winner, turn + 1, unchanged + 1 if winner is draft else 0
     return draft
+
+
+def explore(
+    model: PriceModel, judge: Judge, starts: list[Draft], rng: np.random.Generator
+) -> list[Draft]:
+    """Anneal on a few fixed scenarios, across the whole of a tiny space; return the best seen."""
+    scenarios = judge.scenarios_within(0.3, _WALKS * _STEPS_PER_WALK, 256, 4096)
+    seen: dict[bytes, tuple[float, Draft]] = {}
+
+    def score(draft: Draft) -> float:
+        if (key := draft.key()) not in seen:
+            seen[key] = (float(judge.scores(draft, scenarios).mean()), draft)
+        return seen[key][0]
+
+    rows, end = _rows(model), judge.spent + 1.5
+    for walk in range(_WALKS):
+        report_progress("Exploring", walk, _WALKS)
+        draft = starts[walk % len(starts)]
+        for temperature in np.geomspace(*_TEMPERATURES, _STEPS_PER_WALK):
+            if judge.spent > end:
+                break
+            table = _table(draft)
+            move: Move = ()
+            for row in rng.choice(rows, rng.integers(1, 3)).tolist():
+                moves = list(_moves(table, row))
+                move += moves[rng.integers(len(moves))]
+            if moved := _apply(model, table, move):
+                allowance = -temperature * abs(score(draft)) * math.log(1 - rng.random())
+                draft = moved if score(moved) <= score(draft) + allowance else draft
+    return [draft for _, draft in sorted(seen.values(), key=lambda pair: pair[0])[:_FINALISTS]]
+
+
+def _rows(model: PriceModel) -> list[int]:
+    components = len(model.allowed)
+    return [*range(components), *(components + stock for stock in model.priced)]
 
 
 def _table(draft: Draft) -> Integers:
@@ -57,40 +85,25 @@ def _moves(table: Integers, row: int) -> Iterator[Move]:
         yield ((row, date, 1),)
     for position, date in enumerate(taken):
         yield ((row, date, -1),)
-        for shift in (-3, -2, -1, 1, 2, 3):
-            yield ((row, date, -1), (row, date + shift, 1))
-        for shift in (-1, 1) if position + 1 < len(taken) else ():
-            yield tuple(
-                change
-                for later in taken[position:]
-                for change in ((row, later, -1), (row, later + shift, 1))
-            )
+        for shift in (-2, -1, 1, 2):
+            if 0 <= date + shift < dates:
+                yield ((row, date, -1), (row, date + shift, 1))
+        for shift in (-1, 1):
+            if date < taken[-1] and date + shift >= 0 and taken[-1] + shift < dates:
+                pairs = (((row, each, -1), (row, each + shift, 1)) for each in taken[position:])
+                yield tuple(change for pair in pairs for change in pair)
 
 
-def _pairs(moves: list[Move], rng: np.random.Generator) -> Iterator[Move]:
-    if len(moves) <= 100:
-        pairs = list(combinations(range(len(moves)), 2))
-        order = rng.permutation(pairs).tolist() if pairs else []
-    else:
-        order = rng.integers(len(moves), size=(5000, 2)).tolist()
-    return (moves[first] + moves[second] for first, second in order)
-
-
-def _apply(model: PriceModel, draft: Draft, moves: Iterator[Move]) -> list[Draft]:
-    """Return the drafts that moves lead to, leaving out those that break a rule or a limit."""
-    start, components = _table(draft), len(draft.pms)
-    drafts: list[Draft] = []
-    for move in moves:
-        if not all(0 <= date < start.shape[1] for _, date, _ in move):
-            continue
-        table = start.copy()
-        for row, date, change in move:
-            table[row, date] += change
-        if table.min() < 0 or (table[:components] > model.allowed).any():
-            continue
-        moved = Draft(table[:components].astype(np.uint8), table[components:])
-        if model.fits(moved):
-            drafts.append(moved)
-        if len(drafts) == _MOST_PAIRS:
-            break
-    return drafts
+def _apply(model: PriceModel, table: Integers, move: Move) -> Draft | None:
+    """Return the draft that a move leads to, unless it breaks a rule or a limit."""
+    components = len(model.allowed)
+    table = table.copy()
+    for row, date, change in move:
+        table[row, date] += change
+    for row, date, _ in move:
+        if table[row, date] < 0 or (
+            row < components and table[row, date] > model.allowed[row, date]
+        ):
+            return None
+    draft = Draft(table[:components].astype(np.uint8), table[components:])
+    return draft if model.fits(draft) else None

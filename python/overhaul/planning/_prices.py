@@ -1,11 +1,13 @@
 """The method "prices": search the model, bound the cost, and let simulation have the last word."""
 
+import math
+
 import numpy as np
 
 from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import Draft, Emphasis, PriceModel
-from overhaul.planning._polish import polish
+from overhaul.planning._polish import explore, polish
 from overhaul.planning._risk import Risk
 from overhaul.planning._search import Search, sweeps_within
 
@@ -14,16 +16,18 @@ _CLOSE = 2e-3
 _TINY = 64  # decisions: components times dates
 _SMALL = 1000
 
-# Waiting saves failures and shortages that the model counts, so most of these lean that way.
+# Waiting saves failures and shortages that the model counts, so most of these lean that way. A
+# large fleet tries only the first few.
 _ALTERNATIVES = (
-    Emphasis(outage=1.5),
     Emphasis(outage=0.7),
+    Emphasis(outage=0.55, failure=0.55),
+    Emphasis(outage=1.5),
     Emphasis(outage=0.8, failure=0.8),
     Emphasis(outage=0.4),
-    Emphasis(outage=0.55, failure=0.55),
     Emphasis(outage=0.3, failure=0.3),
     Emphasis(outage=0.0),
 )
+_LENIENT = Emphasis(outage=0.5, failure=0.5)
 
 
 def plan_by_prices(
@@ -39,22 +43,39 @@ def plan_by_prices(
         return bound is not None and search.cost(draft) <= bound * (1 + gap)
 
     if not within(_OPTIMAL):
-        seconds = 1.0 if model.limits or model.priced else 0.1
-        draft = search.improve(draft, sweeps_within(model, seconds, 0, 1000))
+        seconds = 1.0 if model.limits else 0.4 if model.priced else 0.1
+        draft = search.improve(draft, sweeps_within(model, seconds, 0, min(draft.pms.size, 1000)))
     decisions = draft.pms.size
     if risk is None and within(_OPTIMAL if decisions <= _TINY else _CLOSE):
         return draft, bound
 
-    emphases = _ALTERNATIVES if risk is None else _ALTERNATIVES + _averse(judge, draft, risk)
-    sweeps = sweeps_within(model, 0.03 if risk is None else 0.06, 8, 30)
+    trusted = risk is None and not _misjudged(judge, draft, search.cost(draft))
+    if trusted and bound is not None and decisions > _TINY:
+        return draft, bound
+
+    emphases = _ALTERNATIVES if risk is None else _averse(judge, draft, risk) + _ALTERNATIVES
+    emphases = emphases[: sweeps_within(model, 0.5, 2 if risk is None else 4, len(emphases))]
+    sweeps = sweeps_within(model, 0.03 if risk is None else 0.06, 6, 30)
     challengers = [model.run_to_failure()]
     for emphasis in emphases:
         leaning = Search(model, rng, emphasis, limit_prices=search.limit_prices)
         challengers.append(leaning.anneal(draft, sweeps))
-    draft = judge.race(draft, challengers, 0.5 if risk is None else 2.0)
-    if decisions <= _SMALL:
-        draft = polish(model, judge, draft, rng, 3.0 if decisions <= _TINY or risk else 0.7)
-    return draft, bound
+    # The model errs, but not by so much; and a fleet that is always short is slow to simulate.
+    ceiling = search.cost(draft) * (1.5 if risk is None else 10)
+    challengers = [each for each in challengers if model.cost(each, _LENIENT) <= ceiling]
+    if decisions <= _TINY:
+        challengers += explore(model, judge, [draft, *challengers], rng)
+    winner = judge.race(draft, challengers, 0.5 if risk is None and decisions > _TINY else 1.5)
+    if decisions <= _SMALL and not (trusted and winner is draft):
+        winner = polish(model, judge, winner, rng, 1.5)
+    return winner, bound
+
+
+def _misjudged(judge: Judge, draft: Draft, model_cost: float) -> bool:
+    """Tell whether simulation contradicts the model by enough to hide a better plan."""
+    scores = judge.scores(draft, judge.scenarios_within(0.05, 1, 256, 65_536))
+    noise = 3 * scores.std() / math.sqrt(len(scores))
+    return bool(abs(scores.mean() - model_cost) > _CLOSE * model_cost + noise)
 
 
 def _averse(judge: Judge, draft: Draft, risk: Risk) -> tuple[Emphasis, ...]:
@@ -66,5 +87,5 @@ def _averse(judge: Judge, draft: Draft, risk: Risk) -> tuple[Emphasis, ...]:
     if risk.measure == "quantile":
         outages.append(0.3)
     return tuple(
-        Emphasis(outage=outage, tilt=share * tilt) for outage in outages for share in (0, 0.5, 1, 2)
+        Emphasis(outage=outage, tilt=share * tilt) for share in (1, 0.5, 2, 0) for outage in outages
     )

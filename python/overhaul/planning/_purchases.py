@@ -56,7 +56,7 @@ def useful_purchases(model: PriceModel, stock: int) -> int:
 
 def holding_costs(by_cell: Floats, arrival_cells: Integers) -> Floats:
     """Sum costs by number bought and cell over the span from each date's arrival to the next."""
-    running = np.pad(by_cell.cumsum(axis=1), ((0, 0), (1, 0)))
+    running = np.hstack([np.zeros((len(by_cell), 1)), by_cell.cumsum(axis=1)])
     return np.diff(running[:, np.append(arrival_cells, by_cell.shape[1])]).T
 
 

@@ -13,8 +13,10 @@ from overhaul._progress import report_progress
 from overhaul.planning._model import Pms, PriceModel
 
 _MOST_GROUPS = 32
-_MOST_ROUNDS = 80
+_MOST_ROUNDS = 60
+_MOST_IDLE_ROUNDS = 6
 _TOLERANCE = 1e-6
+_FIRST_REACH = 0.05  # how far prices may move in a round, relative to their size
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,7 @@ def respond(
     return Response(pms, costs, orders, float(costs.sum()) - worth)
 
 
-def best_limit_prices(model: PriceModel, start: Floats) -> Floats:
+def best_limit_prices(model: PriceModel, start: Floats, plan_cost: float) -> Floats:
     """Maximise the bound by Dantzig-Wolfe decomposition, from prices near the best."""
     if not model.limits:
         return start
@@ -62,15 +64,18 @@ def best_limit_prices(model: PriceModel, start: Floats) -> Floats:
         return np.zeros_like(start)
     master.add(first, np.zeros_like(start))
     best, best_value = np.zeros_like(start), first.value
-    prices = start
+    prices, reach = start, _FIRST_REACH
     for done in range(_MOST_ROUNDS):
         report_progress("Pricing the limits", done, _MOST_ROUNDS)
         response = respond(model, prices)
         if response.value > best_value:
-            best, best_value = prices, response.value
+            best, best_value, reach = prices, response.value, 1.5 * reach
+        else:
+            reach = max(0.9 * reach, _FIRST_REACH / 10)
         master.add(response, prices)
-        solved = master.solve(best)
-        if solved is None or solved[0] - best_value <= _TOLERANCE * abs(best_value):
+        solved = master.solve(best, reach)
+        enough = max(_TOLERANCE * abs(best_value), 1e-3 * (plan_cost - best_value))
+        if solved is None or solved[0] - best_value <= enough:
             break
         prices = solved[1]
     return best
@@ -86,10 +91,13 @@ class _Master:
         self._group: Integers = kind * self._groups // (kind.max() + 1)
         self._room = np.concatenate([limit.room for limit in model.limits])
         self._columns: dict[tuple[int, bytes], tuple[float, Floats]] = {}
+        self._idle_rounds: dict[tuple[int, bytes], int] = {}
         # The solver's tolerances are absolute, so it gets costs and loads of about one.
         self._cost_unit = first.costs.mean() or 1.0
         sizes = [limit.per_pm.mean() or 1.0 for limit in model.limits]
         self._load_unit = np.repeat(sizes, len(model.limits[0].room))
+        discount = np.tile(model.year_discounts(), len(model.limits))
+        self._typical_price = discount * model.typical_pm_cost() / self._cost_unit
 
     def _loads(self, pms: Pms) -> Floats:
         """Return the load of each group, by limit and year."""
@@ -112,8 +120,9 @@ class _Master:
             key = (group, load.tobytes())
             if key not in self._columns or cost < self._columns[key][0]:
                 self._columns[key] = (cost, load)
+            self._idle_rounds[key] = 0
 
-    def solve(self, centre: Floats) -> tuple[float, Floats] | None:
+    def solve(self, centre: Floats, reach: float) -> tuple[float, Floats] | None:
         """Return the most that prices near `centre` could give, and those prices."""
         from scipy.optimize import linprog
 
@@ -122,16 +131,21 @@ class _Master:
         chosen = np.eye(self._groups)[[group for group, _ in self._columns]]
         to_price = self._cost_unit / self._load_unit
         near = centre.ravel() / to_price
-        reach = 0.05 * near + 0.02 * near.mean() + 1e-4
+        radius = reach * (near + self._typical_price)
         # The dual of the master problem. Boxing the prices in keeps them from swinging wildly.
         result = linprog(
             np.concatenate([self._room / self._load_unit, -np.ones(self._groups)]),
             A_ub=np.hstack([-loads, chosen]),
             b_ub=costs,
-            bounds=[*zip(np.maximum(near - reach, 0), near + reach, strict=True)]
+            bounds=[*zip(np.maximum(near - radius, 0), near + radius, strict=True)]
             + [(None, None)] * self._groups,
+            options={"presolve": False},
         )
-        if result.x is None or result.fun is None:
+        if result.x is None or result.fun is None or result.slack is None:
             return None
+        for key, slack in zip(list(self._columns), result.slack, strict=True):
+            self._idle_rounds[key] = self._idle_rounds[key] + 1 if slack > 1e-7 else 0
+            if self._idle_rounds[key] > _MOST_IDLE_ROUNDS:
+                del self._columns[key]
         prices = np.maximum(result.x[: len(near)], 0) * to_price
         return -result.fun * self._cost_unit, prices.reshape(centre.shape)

@@ -40,12 +40,19 @@ class Search:
 
     def from_scratch(self) -> Draft:
         """Anneal from both sides: outage cost levels off once a stock is always short."""
-        sweeps = sweeps_within(self.model, 0.3, 48, 80) if self.model.limits else 24
-        start = self.model.run_to_failure()
-        draft = self.anneal(start, sweeps, caution=30)
-        if self.model.assess(draft).outage_cost() == 0 and not self.model.priced:
-            return draft
-        return min(draft, self.anneal(start, sweeps), key=self.cost)
+        model = self.model
+        sweeps = (
+            sweeps_within(model, 0.3, 32, 80) if model.limits else sweeps_within(model, 1, 12, 24)
+        )
+        draft = self.anneal(model.run_to_failure(), sweeps, caution=30)
+        if sweeps_within(model, 1.0, 0, sweeps) < sweeps:
+            sweeps //= 3  # a large fleet has few local optima, so a short look will tell
+        prices = self.limit_prices.copy()
+        bold = self.anneal(model.run_to_failure(), sweeps)
+        if self.cost(bold) < self.cost(draft):
+            return bold
+        self.limit_prices = prices
+        return draft
 
     def anneal(
         self,
@@ -202,12 +209,9 @@ def sweeps_within(model: PriceModel, seconds: float, least: int, most: int) -> i
 
 def _natural_stiffness(model: PriceModel) -> list[Floats]:
     """Find the slope at which twice a year's room doubles the price of a typical PM."""
-    components, grid = model.study.components, model.grid
-    worth = max(components.pm_cost.mean(), 0.1 * components.cm_cost.mean(), 1e-9)
-    years = np.arange(year_count(model.study))
-    discount = np.interp(years, grid.dates, grid.date_discount)
+    worth = model.typical_pm_cost() * model.year_discounts()
     slopes = []
     for limit in model.limits:
         size = limit.per_pm.mean() or 1.0
-        slopes.append(worth * discount / size / np.maximum(limit.room, size))
+        slopes.append(worth / size / np.maximum(limit.room, size))
     return slopes
