@@ -88,23 +88,24 @@ struct Assessment {
   Shortage shortage;
 };
 
-py::tuple run_sweep(Assessment& assessment, const Array<int>& order,
-                    const std::vector<std::tuple<bool, Doubles, Doubles, Doubles>>& limits,
-                    bool strict, bool release, bool periodic, double failure_weight, double tilt,
-                    double noise, std::uint64_t seed) {
+Array<std::uint8_t> run_sweep(
+    Assessment& assessment, const Array<int>& order,
+    const std::vector<std::tuple<bool, Doubles, Doubles, Doubles, Doubles>>& limits, double fine,
+    bool release, bool periodic, double failure_weight, double tilt, double noise,
+    std::uint64_t seed) {
   const Fleet& fleet = assessment.problem.fleet;
-  SweepSettings settings{{}, strict, periodic, failure_weight, tilt, noise, seed};
-  for (const auto& [on_cost, room, price, stiffness] : limits) {
-    settings.limits.push_back({on_cost, sized(room, fleet.years()), sized(price, fleet.years()),
-                               sized(stiffness, fleet.years())});
+  SweepSettings settings{{}, fine, periodic, failure_weight, tilt, noise, seed};
+  for (const auto& [on_cost, room, taken, price, stiffness] : limits) {
+    settings.limits.push_back({on_cost, sized(room, fleet.years()), sized(taken, fleet.years()),
+                               sized(price, fleet.years()), sized(stiffness, fleet.years())});
   }
   const std::vector<int> components = to_vector(order);
   for (const int i : components) require(i >= 0 && i < fleet.components(), "unknown component");
-  const Index changed = natively([&](const Watcher& watcher) {
-    return sweep(assessment.problem, assessment.shortage, components, settings, release,
-                 assessment.pms, watcher);
+  natively([&](const Watcher& watcher) {
+    sweep(assessment.problem, assessment.shortage, components, settings, release, assessment.pms,
+          watcher);
   });
-  return py::make_tuple(to_array(assessment.pms), changed);
+  return to_array(assessment.pms);
 }
 
 Prices make_prices(const Problem& problem, const Renewals* counted, const Doubles& per_order) {
@@ -152,10 +153,8 @@ Doubles convolution(const Doubles& first, const Doubles& failures, const Doubles
   }));
 }
 
-py::tuple purchases(const Doubles& holding, const Doubles& price, const Array<int>& most,
-                    Index total) {
-  const Purchases best =
-      cheapest_purchases(to_matrix(holding), to_span(price), to_span(most), total);
+py::tuple purchases(const Doubles& holding, const Doubles& buying, Index total) {
+  const Purchases best = cheapest_purchases(to_matrix(holding), to_matrix(buying), total);
   return py::make_tuple(to_array(best.by_date), best.cost);
 }
 
@@ -164,7 +163,7 @@ py::tuple purchases(const Doubles& holding, const Doubles& price, const Array<in
 void bind_planning(py::module_& module) {
   module.def("solve_renewal", &renewal, "first"_a, "next"_a, "threads"_a);
   module.def("add_convolution", &convolution, "first"_a, "failures"_a, "next"_a, "threads"_a);
-  module.def("cheapest_purchases", &purchases, "holding"_a, "price"_a, "most"_a, "total"_a);
+  module.def("cheapest_purchases", &purchases, "holding"_a, "buying"_a, "total"_a);
   py::class_<Renewals>(module, "Renewals")
       .def(py::init(&make_renewals), "from_new"_a, "from_start"_a);
   py::class_<Problem>(module, "Problem")
@@ -188,7 +187,7 @@ void bind_planning(py::module_& module) {
             return to_array(self.shortage.cost_by_level(stock, first_level, count));
           },
           "stock"_a, "first_level"_a, "count"_a)
-      .def("sweep", &run_sweep, "order"_a, py::kw_only(), "limits"_a, "strict"_a, "release"_a,
+      .def("sweep", &run_sweep, "order"_a, py::kw_only(), "limits"_a, "fine"_a, "release"_a,
            "periodic"_a, "failure_weight"_a, "tilt"_a, "noise"_a, "seed"_a);
 }
 

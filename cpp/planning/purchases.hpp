@@ -1,7 +1,6 @@
 // When to buy the spares of one stock.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "runtime/matrix.hpp"
@@ -13,9 +12,10 @@ struct Purchases {
   double cost;  // infinite if the wanted total cannot be bought
 };
 
-// Minimises the prices paid plus holding[date][number bought up to and on that date], buying at
-// most `most` on each date. A negative `total` leaves the number free.
-Purchases cheapest_purchases(const Matrix<double>& holding, std::span<const double> price,
-                             std::span<const int> most, Index total);
+// Minimises the sum over dates of buying[date][number bought on it] and holding[date][number
+// bought up to and on it]. Each row of `buying` is convex, starts finite and may end infinite.
+// A negative `total` leaves the number free.
+Purchases cheapest_purchases(const Matrix<double>& holding, const Matrix<double>& buying,
+                             Index total);
 
 }  // namespace overhaul

@@ -18,6 +18,9 @@ class Loads {
       : problem_(problem),
         settings_(settings),
         loads_(std::ssize(settings.limits), problem.fleet.years()) {
+    for (Index limit = 0; limit < loads_.rows(); ++limit) {
+      std::ranges::copy(settings.limits[limit].taken, loads_[limit]);
+    }
     for (Index i = 0; i < pms.rows(); ++i) add(i, pms[i], 1);
   }
 
@@ -46,8 +49,11 @@ class Loads {
       const Limit& limit = settings_.limits[index];
       const double added = weight(index, component);
       const double excess = loads_[index][year(date)] + added - limit.room[year(date)];
-      const bool too_large = added > limit.room[year(date)];
-      if (added > 0 && (too_large || (settings_.strict && excess > 0))) return forbidden;
+      if (added > limit.room[year(date)]) return forbidden;
+      if (added > 0 && excess > 0) {
+        if (settings_.fine == forbidden) return forbidden;
+        if (settings_.fine > 0) total += settings_.fine * problem_.grid.date_discount[date];
+      }
       total += added * std::max(limit.price[year(date)] +
                                     limit.stiffness[year(date)] * (excess - added / 2),
                                 0.0);
@@ -88,7 +94,7 @@ class Sweep {
 
   // Each component sees the new schedules before it and the old ones after it. The cost of each
   // count is carried backwards and the law of the count forwards, so nothing is divided out.
-  Index reschedule(Index stock, std::span<const int> group) {
+  void reschedule(Index stock, std::span<const int> group) {
     const Index size = std::ssize(group);
     if (std::ssize(cost_after_) < size) cost_after_.resize(size);
     cost_after_[size - 1] = shortage_.cost_by_count(stock, group);
@@ -99,19 +105,17 @@ class Sweep {
     }
     Matrix<double> law(cost_after_[size - 1].rows(), grid_.cells());
     std::fill_n(law[0], grid_.cells(), 1.0);
-    Index changed = 0;
     for (Index turn = 0; turn < size; ++turn) {
       const int i = group[turn];
       const Burst burst(problem_.burst[i]);
       marginal_cost(law, cost_after_[turn], burst, check_price_.data());
-      changed += static_cast<Index>(respond(i));
+      respond(i);
       add_to_law(law, burst, shortage_.open_orders(i));
     }
-    return changed;
   }
 
  private:
-  bool respond(Index i) {
+  void respond(Index i) {
     if (!released_) loads_.add(i, pms_[i], -1);
     const std::uint64_t key = random_word(settings_.seed, i);
     const auto jitter = [&](Index position) {
@@ -134,10 +138,9 @@ class Sweep {
     const Charge charge{&problem_.renewals, failure_price_.data()};
     finder_.cheapest(i, {&charge, 1}, pm_price_.data(), settings_.periodic, chosen_.data());
     loads_.claim(i, chosen_.data());
-    if (std::equal(chosen_.begin(), chosen_.end(), pms_[i])) return false;
+    if (std::equal(chosen_.begin(), chosen_.end(), pms_[i])) return;
     std::ranges::copy(chosen_, pms_[i]);
     shortage_.reschedule(i, pms_[i]);
-    return true;
   }
 
   const Problem& problem_;
@@ -157,8 +160,8 @@ class Sweep {
 
 }  // namespace
 
-Index sweep(const Problem& problem, Shortage& shortage, std::span<const int> order,
-            const SweepSettings& settings, bool release, Pms& pms, const Watcher& watcher) {
+void sweep(const Problem& problem, Shortage& shortage, std::span<const int> order,
+           const SweepSettings& settings, bool release, Pms& pms, const Watcher& watcher) {
   // Groups keep to the order as far as they can, so that no stock has first claim on the limits.
   std::vector<std::vector<int>> groups;
   std::vector<Index> open_group(problem.fleet.stocks(), -1);
@@ -173,11 +176,9 @@ Index sweep(const Problem& problem, Shortage& shortage, std::span<const int> ord
   }
   Sweep pass(problem, shortage, settings, pms);
   if (release) pass.release(order);
-  Index changed = 0;
   parallel_for(std::ssize(groups), 1, watcher, [&](Index group, const Heartbeat&) {
-    changed += pass.reschedule(problem.fleet.stock[groups[group][0]], groups[group]);
+    pass.reschedule(problem.fleet.stock[groups[group][0]], groups[group]);
   });
-  return changed;
 }
 
 }  // namespace overhaul

@@ -10,18 +10,19 @@
 
 namespace overhaul {
 
-// A yearly limit on the number of PMs or on their cost.
+// A yearly limit on the number of PMs or on their cost. Its vectors are by year.
 struct Limit {
   bool on_cost = false;
-  std::vector<double> room;  // by year
-  // The price of a unit of load is max(0, price + stiffness * (load - room)).
+  std::vector<double> room;
+  std::vector<double> taken;  // by purchases
+  // A unit of load costs max(0, price + stiffness * (load - room)).
   std::vector<double> price;
   std::vector<double> stiffness;
 };
 
 struct SweepSettings {
   std::vector<Limit> limits;
-  bool strict = false;  // no PM where a limit has no room for it
+  double fine = 0;  // for a PM that does not fit, before discounting; infinite to forbid it
   bool periodic = false;
   // A failure that costs c counts c * (failure_weight + tilt * c / 2).
   double failure_weight = 1;
@@ -30,9 +31,9 @@ struct SweepSettings {
   std::uint64_t seed = 0;
 };
 
-// Reschedules the components in `order`, and returns how many changed. If strict, they give up
-// their present claims on the limits when their turn comes, or all at once with `release`.
-Index sweep(const Problem& problem, Shortage& shortage, std::span<const int> order,
-            const SweepSettings& settings, bool release, Pms& pms, const Watcher& watcher);
+// Reschedules the components in `order`. They give up their
+// claims on the limits when their turn comes, or all at once with `release`.
+void sweep(const Problem& problem, Shortage& shortage, std::span<const int> order,
+           const SweepSettings& settings, bool release, Pms& pms, const Watcher& watcher);
 
 }  // namespace overhaul

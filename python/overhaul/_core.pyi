@@ -67,7 +67,7 @@ class ContinuousModel(_Model):
 def solve_renewal(first: _Floats, next: _Floats, threads: int) -> _Floats: ...
 def add_convolution(first: _Floats, failures: _Floats, next: _Floats, threads: int) -> _Floats: ...
 def cheapest_purchases(
-    holding: _Floats, price: _Floats, most: _Integers, total: int
+    holding: _Floats, buying: _Floats, total: int
 ) -> tuple[NDArray[np.int32], float]: ...
 
 class Renewals:
@@ -113,12 +113,12 @@ class Assessment:
         self,
         order: _Integers,
         *,
-        limits: Sequence[tuple[bool, _Floats, _Floats, _Floats]],
-        strict: bool,
+        limits: Sequence[tuple[bool, _Floats, _Floats, _Floats, _Floats]],
+        fine: float,
         release: bool,
         periodic: bool,
         failure_weight: float,
         tilt: float,
         noise: float,
         seed: int,
-    ) -> tuple[_Pms, int]: ...
+    ) -> _Pms: ...

@@ -51,7 +51,7 @@ class Judge:
         return costs + self._model.planned_cost(draft)
 
     def race(self, holder: Draft, challengers: Iterable[Draft], seconds: float) -> Draft:
-        """Return the best challenger if it beats the holder beyond doubt, or else the holder.
+        """Return the best challenger if it beats the holder by more than the noise, or else the holder.
 
         Each round takes four times as many fresh scenarios, common to all, and a third as many
         challengers.
@@ -69,7 +69,7 @@ class Judge:
             best = int(gains.argmax())
             sure = count >= _SURE_ROUND
             if count == last or (sure and gains[best] > 5 * errors[best] + negligible):
-                return field[best] if gains[best] > 1.5 * errors[best] + negligible / 10 else holder
+                return field[best] if gains[best] > errors[best] + negligible / 10 else holder
             hopeful = gains + (2 if sure else 3) * errors > (negligible if sure else 0)
             ranked = [index for index in np.argsort(-gains, kind="stable") if hopeful[index]]
             count = min(4 * count, last)

@@ -1,13 +1,14 @@
 """The planner's own model of a study: exact renewals, and a shortage law without sampling."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul import _core
-from overhaul._arrays import Floats, Integers
-from overhaul.fleet._actions import Actions, sum_by_year
+from overhaul._arrays import Flags, Floats, Integers
+from overhaul.fleet._actions import Actions
 from overhaul.fleet._limits import BUDGET_SLACK
 from overhaul.fleet._simulator import core_fleet
 from overhaul.fleet._study import (
@@ -33,6 +34,13 @@ class Draft:
 
     def key(self) -> bytes:
         return np.packbits(self.pms).tobytes() + self.buys.tobytes()
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    draft: Draft
+    lower_bound: float | None
+    limit_prices: Floats  # by limit and year, from which a search near the draft can start
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,10 @@ class PriceModel:
         self.arrivals = grid.dates + lead_times(study)[:, None]  # of a purchase, by stock and date
         self.arrival_cells = grid.first_cell_served(self.arrivals)
         self.bursts = self.tables.bursts()
+        self.useful_purchases = {stock: self._useful_purchases(stock) for stock in self.priced}
+        # By year: the scale of what a place within a limit is worth, even if PMs are free.
+        worth = max(components.pm_cost.mean(), 0.1 * components.cm_cost.mean(), 1e-9)
+        self.typical_pm_cost = worth * discount(study, np.arange(year_count(study), dtype=float))
         blackout = np.isin(grid.year_of_date, study.limits.blackout_years)
         earliest = grid.first_date_from(components.earliest_pm)
         self.allowed = (np.arange(len(grid.dates)) >= earliest[:, None]) & ~blackout
@@ -111,26 +123,23 @@ class PriceModel:
         return self.planned_cost(draft) + failures + assessment.outage_cost()
 
     def load(self, limit: YearlyLimit, draft: Draft) -> Floats:
-        by_date = _weighted(limit.per_pm, draft.pms) + _weighted(limit.per_buy, draft.buys)
-        return self.by_year(by_date)
+        return self._by_year(_weighted(limit.per_pm, draft.pms)) + self.purchase_load(limit, draft)
+
+    def purchase_load(self, limit: YearlyLimit, draft: Draft) -> Floats:
+        return self._by_year(_weighted(limit.per_buy, draft.buys))
+
+    def overloaded(self, draft: Draft) -> Flags:
+        """Tell in which years a draft breaks a limit."""
+        over = np.zeros(year_count(self.study), bool)
+        for limit in self.limits:
+            over |= self.load(limit, draft) > limit.room
+        return over
 
     def fits(self, draft: Draft) -> bool:
-        return all((self.load(limit, draft) <= limit.room).all() for limit in self.limits)
+        return not self.overloaded(draft).any()
 
-    def budget_prices(self, limit_prices: Floats) -> Floats:
-        """Pick the budget's price by year, or zeros, from prices by limit and year."""
-        return np.asarray(limit_prices[[limit.on_cost for limit in self.limits]].sum(axis=0))
-
-    def typical_pm_cost(self) -> float:
-        """Give the scale of what a place within a limit is worth, even if PMs are free."""
-        components = self.study.components
-        return max(float(components.pm_cost.mean()), 0.1 * float(components.cm_cost.mean()), 1e-9)
-
-    def year_discounts(self) -> Floats:
-        return discount(self.study, np.arange(year_count(self.study), dtype=float))
-
-    def by_year(self, by_date: Floats) -> Floats:
-        return sum_by_year(self.study, self.grid.dates, by_date)
+    def _by_year(self, by_date: Floats) -> Floats:
+        return np.bincount(self.grid.year_of_date, by_date, year_count(self.study)).astype(float)
 
     def actions(self, draft: Draft) -> Actions:
         components, pm_dates = np.nonzero(draft.pms)
@@ -139,6 +148,16 @@ class PriceModel:
         return Actions(
             dates[pm_dates], components, dates[buy_dates].repeat(counts), stocks.repeat(counts)
         )
+
+    def _useful_purchases(self, stock: int) -> int:
+        """Bound the purchases after which a stock is all but never short."""
+        members, tables = self.members[stock], self.tables
+        most_orders = int(np.ceil(self.bursts[members]).sum())
+        peak = tables.from_new[members].max(axis=1).sum()
+        peak = max(peak, tables.from_start[members].sum(axis=0).max())
+        mean = peak * min(self.arrivals[stock, 0] / self.grid.cell_length, self.grid.cells)
+        plausible = math.ceil(mean + 6 * math.sqrt(mean) + 3)
+        return max(min(most_orders + 2, plausible) - int(self.spares[stock]), 0)
 
     def _spending(self, draft: Draft) -> Floats:
         pm_cost = self.study.components.pm_cost

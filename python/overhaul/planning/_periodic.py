@@ -17,5 +17,5 @@ def best_periodic(study: Study, *, seed: int, threads: int | None) -> Schedule:
     """
     model = PriceModel(study, thread_count(threads))
     search = Search(model, np.random.default_rng(seed), Emphasis(), periodic=True)
-    draft = search.improve(search.from_scratch(), sweeps_within(model, 0.3, 0, 300))
+    draft = search.improve(search.from_scratch(), sweeps_within(model, 0.3, 0, 200))
     return schedule_of(study, model.actions(draft))

@@ -10,7 +10,7 @@ from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
 from overhaul.planning._judge import Judge
-from overhaul.planning._model import Draft, PriceModel
+from overhaul.planning._model import PriceModel, Solution
 from overhaul.planning._prices import plan_by_prices
 from overhaul.planning._risk import risk_of
 from overhaul.planning._spares_curve import SparesCurve, spares_curves
@@ -34,14 +34,14 @@ class Plan:
     method: str
     risk: str | None  # what was minimised, if not the mean
     risk_cost: float | None  # and its value
-    _draft: Draft = field(repr=False)
+    _solution: Solution = field(repr=False)
 
     @cached_property
     def spares_curve(self) -> dict[str, SparesCurve]:
         """Cost against number of spares for the stocks with a price, found when first asked for."""
         if all(stock.price is None for stock in self.evaluation.inputs.study.stocks.values()):
             return {}
-        return spares_curves(self.evaluation, self._draft)
+        return spares_curves(self.evaluation, self._solution)
 
 
 def plan(
@@ -64,16 +64,16 @@ def plan(
     aversion = risk_of(risk)
     simulator = Simulator(study, threads)
     model = PriceModel(study, simulator.threads)
-    draft, bound = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
-    schedule = schedule_of(study, model.actions(draft))
+    solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
+    schedule = schedule_of(study, model.actions(solution.draft))
     inputs = Inputs(study, schedule, Schedule(), threads)
     evaluation = measure(simulator, actions_of(study, schedule), inputs, scenarios, seed)
     return Plan(
         schedule=schedule,
         evaluation=evaluation,
-        lower_bound=bound,
+        lower_bound=solution.lower_bound,
         method=method,
         risk=None if aversion is None else str(aversion),
         risk_cost=None if aversion is None else aversion.value(evaluation.costs),
-        _draft=draft,
+        _solution=solution,
     )

@@ -58,11 +58,7 @@ def explore(
             if judge.spent > end:
                 break
             table = _table(draft)
-            move: Move = ()
-            for row in rng.choice(rows, rng.integers(1, 3)).tolist():
-                moves = list(_moves(table, row))
-                move += moves[rng.integers(len(moves))]
-            if moved := _apply(model, table, move):
+            if moved := _apply(model, table, _random_move(table, rows, rng)):
                 allowance = -temperature * abs(score(draft)) * math.log(1 - rng.random())
                 draft = moved if score(moved) <= score(draft) + allowance else draft
     return [draft for _, draft in sorted(seen.values(), key=lambda pair: pair[0])[:_FINALISTS]]
@@ -92,6 +88,20 @@ def _moves(table: Integers, row: int) -> Iterator[Move]:
             if date < taken[-1] and date + shift >= 0 and taken[-1] + shift < dates:
                 pairs = (((row, each, -1), (row, each + shift, 1)) for each in taken[position:])
                 yield tuple(change for pair in pairs for change in pair)
+
+
+def _random_move(table: Integers, rows: list[int], rng: np.random.Generator) -> Move:
+    """Make a move in one or two rows, or exchange two dates in them, as a full year may need."""
+    chosen = rng.permutation(rows)[: rng.integers(1, 3)].tolist()
+    if rng.random() < 0.3:
+        first, second = rng.integers(table.shape[1], size=2).tolist()
+        return tuple(
+            (row, date, int(table[row, other] - table[row, date]))
+            for row in chosen
+            for date, other in ((first, second), (second, first))
+        )
+    options = [list(_moves(table, row)) for row in chosen]
+    return tuple(change for moves in options for change in moves[rng.integers(len(moves))])
 
 
 def _apply(model: PriceModel, table: Integers, move: Move) -> Draft | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
-from overhaul.planning._model import Draft, Emphasis, PriceModel
+from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._polish import explore, polish
 from overhaul.planning._risk import Risk
 from overhaul.planning._search import Search, sweeps_within
@@ -30,10 +30,7 @@ _ALTERNATIVES = (
 _LENIENT = Emphasis(outage=0.5, failure=0.5)
 
 
-def plan_by_prices(
-    model: PriceModel, judge: Judge, risk: Risk | None, seed: int
-) -> tuple[Draft, float | None]:
-    """Return the plan, and a lower bound on the mean cost if one is valid."""
+def plan_by_prices(model: PriceModel, judge: Judge, risk: Risk | None, seed: int) -> Solution:
     rng = np.random.default_rng(seed)
     search = Search(model, rng, Emphasis())
     draft = search.from_scratch()
@@ -44,14 +41,16 @@ def plan_by_prices(
 
     if not within(_OPTIMAL):
         seconds = 1.0 if model.limits else 0.4 if model.priced else 0.1
-        draft = search.improve(draft, sweeps_within(model, seconds, 0, min(draft.pms.size, 1000)))
+        draft = search.improve(
+            draft, sweeps_within(model, seconds, 0, min(60 + draft.pms.size, 1000))
+        )
     decisions = draft.pms.size
     if risk is None and within(_OPTIMAL if decisions <= _TINY else _CLOSE):
-        return draft, bound
+        return Solution(draft, bound, search.limit_prices)
 
     trusted = risk is None and not _misjudged(judge, draft, search.cost(draft))
     if trusted and bound is not None and decisions > _TINY:
-        return draft, bound
+        return Solution(draft, bound, search.limit_prices)
 
     emphases = _ALTERNATIVES if risk is None else _averse(judge, draft, risk) + _ALTERNATIVES
     emphases = emphases[: sweeps_within(model, 0.5, 2 if risk is None else 4, len(emphases))]
@@ -68,7 +67,7 @@ def plan_by_prices(
     winner = judge.race(draft, challengers, 0.5 if risk is None and decisions > _TINY else 1.5)
     if decisions <= _SMALL and not (trusted and winner is draft):
         winner = polish(model, judge, winner, rng, 1.5)
-    return winner, bound
+    return Solution(winner, bound, search.limit_prices)
 
 
 def _misjudged(judge: Judge, draft: Draft, model_cost: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from overhaul import _core
 from overhaul._arrays import Floats, Integers
 from overhaul.planning._model import Draft, PriceModel
+from overhaul.planning._tolls import Tolls
 
 
 def buy_spares(
@@ -14,44 +15,20 @@ def buy_spares(
     draft: Draft,
     assessment: _core.Assessment,
     stock: int,
-    *,
-    surcharge: Floats,
-    strict: bool,
-    total: int | None = None,
-) -> Draft | None:
-    """Choose one stock's purchases afresh; None if the budget cannot buy `total` of them.
-
-    `surcharge` is the budget's price per unit spent, by year. Unless `strict`, purchases may take
-    money that the draft's PMs use.
-    """
-    grid, price = model.grid, model.prices[stock]
-    count = max(useful_purchases(model, stock), total or 0) + 1
+    tolls: Tolls,
+    total: int | None,
+) -> Draft:
+    """Choose one stock's purchases afresh, unless the budget cannot buy `total` of them."""
+    count = max(model.useful_purchases[stock], total or 0) + 1
     by_cell = assessment.cost_by_level(stock, int(model.spares[stock]), count)
-    others = draft.buys.copy()
-    others[stock] = 0
-    by_date, cost = _core.cheapest_purchases(
-        holding_costs(by_cell, model.arrival_cells[stock]),
-        # Even a free spare must be of some use.
-        price * (grid.date_discount + surcharge[grid.year_of_date]) + 1e-9 * by_cell[0].sum(),
-        _affordable(model, Draft(draft.pms if strict else 0 * draft.pms, others), stock, count),
-        -1 if total is None else total,
+    buys = draft.buys.copy()
+    buys[stock] = 0
+    buying = _buying_costs(model, Draft(draft.pms, buys), stock, tolls, count)
+    buying += 1e-9 * (by_cell[0].sum() + 1e-9) * np.arange(count)  # a free spare must be of use
+    buys[stock], cost = _core.cheapest_purchases(
+        holding_costs(by_cell, model.arrival_cells[stock]), buying, -1 if total is None else total
     )
-    others[stock] = by_date
-    return Draft(draft.pms, others) if math.isfinite(cost) else None
-
-
-def useful_purchases(model: PriceModel, stock: int) -> int:
-    """Bound the purchases after which a stock is all but never short."""
-    members = model.members[stock]
-    most_orders = int(np.ceil(model.bursts[members]).sum())
-    window = model.arrivals[stock, 0] / model.grid.cell_length
-    tables = model.tables
-    rates = (
-        tables.from_new[members].max(axis=1).sum() + tables.from_start[members].sum(axis=0).max()
-    )
-    mean = min(window, model.grid.cells) * rates
-    plausible = math.ceil(mean + 6 * math.sqrt(mean) + 3)
-    return max(min(most_orders + 2, plausible) - int(model.spares[stock]), 0)
+    return Draft(draft.pms, buys) if math.isfinite(cost) else draft
 
 
 def holding_costs(by_cell: Floats, arrival_cells: Integers) -> Floats:
@@ -60,12 +37,20 @@ def holding_costs(by_cell: Floats, arrival_cells: Integers) -> Floats:
     return np.diff(running[:, np.append(arrival_cells, by_cell.shape[1])]).T
 
 
-def _affordable(model: PriceModel, rest: Draft, stock: int, count: int) -> Integers:
+def _buying_costs(model: PriceModel, rest: Draft, stock: int, tolls: Tolls, count: int) -> Floats:
+    """Return the cost of buying each number of spares on each date, tolls included."""
     years = model.grid.year_of_date
-    most = np.full(len(years), count)
-    for limit in model.limits:
-        if limit.per_buy[stock] > 0:
-            left = np.maximum(limit.room - model.load(limit, rest), 0)
-            most = np.minimum(left / limit.per_buy[stock], count).astype(np.int64)[years]
-            most[1:][np.diff(years) == 0] = 0  # one date per year, so that the year's sum fits
-    return most
+    spent = model.prices[stock] * np.arange(count)
+    costs = np.outer(model.grid.date_discount, spent)
+    for limit, prices, slopes in zip(model.limits, tolls.prices, tolls.slopes, strict=True):
+        if limit.per_buy[stock] == 0:
+            continue
+        left = (limit.room - model.load(limit, rest))[years, None]
+        midway = spent[1:] - spent[1:2] / 2
+        rates = np.maximum(prices[years, None] + slopes[years, None] * (midway - left), 0)
+        costs[:, 1:] += model.prices[stock] * rates.cumsum(axis=1)
+        if tolls.fine < np.inf:  # PMs can still make way, but other purchases will not
+            left = (limit.room - model.purchase_load(limit, rest))[years, None]
+        costs[:, 1:][spent[1:] > left] = np.inf
+        costs[1:][np.diff(years) == 0, 1:] = np.inf  # one date a year, so that the year's sum fits
+    return costs

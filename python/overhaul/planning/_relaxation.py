@@ -96,8 +96,7 @@ class _Master:
         self._cost_unit = first.costs.mean() or 1.0
         sizes = [limit.per_pm.mean() or 1.0 for limit in model.limits]
         self._load_unit = np.repeat(sizes, len(model.limits[0].room))
-        discount = np.tile(model.year_discounts(), len(model.limits))
-        self._typical_price = discount * model.typical_pm_cost() / self._cost_unit
+        self._typical_price = np.tile(model.typical_pm_cost, len(model.limits)) / self._cost_unit
 
     def _loads(self, pms: Pms) -> Floats:
         """Return the load of each group, by limit and year."""

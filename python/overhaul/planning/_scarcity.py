@@ -10,11 +10,12 @@ from overhaul._arrays import Floats, Integers
 from overhaul._progress import report_progress
 from overhaul.fleet._study import lead_times
 from overhaul.planning._model import PriceModel
-from overhaul.planning._purchases import holding_costs, useful_purchases
+from overhaul.planning._purchases import holding_costs
 from overhaul.planning._relaxation import respond
 from overhaul.planning._waiting import can_be_short, shortage_stakes
 
 _MOST_STEPS = 100
+_MOST_CHANCES = 10_000_000
 _WORK = 4e8  # arithmetic operations, roughly
 
 
@@ -25,6 +26,7 @@ class _Exposure:
     stock: int
     cap: float
     short: Floats  # by number bought and j
+    steepest: Floats  # its largest rise up to each j
     arrival_cells: Integers
 
 
@@ -38,10 +40,10 @@ def bound_with_shortages(model: PriceModel, limit_prices: Floats, cap_factor: fl
     sizes = np.maximum([len(members) for members in model.members], 1)
     windows = np.maximum(lead_times(model.study) / grid.cell_length, 1e-9)
     levels = np.ones(len(sizes), np.int64)
-    levels[model.priced] = [useful_purchases(model, stock) + 2 for stock in model.priced]
-    work = len(components) * (len(grid.dates) + grid.cells / 10) + (5 * levels * sizes + 500).sum()
+    levels[model.priced] = [model.useful_purchases[stock] + 2 for stock in model.priced]
+    work = len(components) * (len(grid.dates) + grid.cells / 10) + (100 * levels + 500).sum()
     steps = min(int(_WORK / (work * grid.cells)), _MOST_STEPS)
-    if steps < 20:
+    if steps < 20 or (levels * sizes).sum() > _MOST_CHANCES:
         return 0.0
 
     everything = model.tables.counted(np.ones(len(components)))
@@ -52,7 +54,8 @@ def bound_with_shortages(model: PriceModel, limit_prices: Floats, cap_factor: fl
         _exposure(model, stock, caps[stock], levels[stock])
         for stock in np.flatnonzero(can_be_short(model)).tolist()
     ]
-    surcharge = model.budget_prices(limit_prices)[grid.year_of_date]
+    budget_prices = limit_prices[[limit.on_cost for limit in model.limits]].sum(axis=0)
+    surcharge = budget_prices[grid.year_of_date]
 
     best, stakes = 0.0, shortage_stakes(model, None, None)
     assert stakes is not None
@@ -93,7 +96,9 @@ def _exposure(model: PriceModel, stock: int, cap: float, levels: int) -> _Exposu
         chances = np.exp(ways + (level + 1) * math.log(cap) + (before - level) * math.log1p(-cap))
         short[bought, level + 1 :] = chances.cumsum()
     arrival_cells = model.grid.first_cell_served(model.arrivals[stock], hopeful=True)
-    return _Exposure(stock, cap, short, arrival_cells)
+    return _Exposure(
+        stock, cap, short, np.maximum.accumulate(np.diff(short), axis=1), arrival_cells
+    )
 
 
 def _least_shortage(
@@ -104,17 +109,24 @@ def _least_shortage(
     The chance of a shortage is linear in each component's chance of an order, so the least cost
     has each at 0 or at the cap.
     """
-    orders = exposure.cap * np.arange(exposure.short.shape[1])
-    net = exposure.short[:, None, :] * stakes[:, None] - prices[:, None] * orders
-    by_cell = net.min(axis=2)
+    # With each further component, the chance of a shortage rises by more and then by less. So the
+    # best number is the last before it outgrows the price, or else all of them.
+    size = exposure.short.shape[1] - 1
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = np.nan_to_num(prices * exposure.cap / stakes)
+    number = np.array([np.searchsorted(rises, ratios) for rises in exposure.steepest])
+    some = np.take_along_axis(exposure.short, number, 1) * stakes - prices * exposure.cap * number
+    everyone = exposure.short[:, -1:] * stakes - prices * exposure.cap * size
+    by_cell = np.minimum(some, everyone)
+    orders = exposure.cap * np.where(some <= everyone, number, size)
     bought, cost = np.zeros(len(stakes) + 1, np.int64), float(by_cell[0].sum())
     if len(by_cell) > 1:
+        price = model.prices[exposure.stock] * (model.grid.date_discount + surcharge)
         by_date, cost = _core.cheapest_purchases(
             holding_costs(by_cell, exposure.arrival_cells),
-            model.prices[exposure.stock] * (model.grid.date_discount + surcharge),
-            np.full(len(surcharge), len(by_cell)),
+            np.outer(price, np.arange(len(by_cell))),
             -1,
         )
         cost += by_cell[0, : exposure.arrival_cells[0]].sum()
         np.add.at(bought, exposure.arrival_cells, by_date)
-    return cost, orders[net[bought[:-1].cumsum(), np.arange(len(stakes))].argmin(axis=1)]
+    return cost, orders[bought[:-1].cumsum(), np.arange(len(stakes))]

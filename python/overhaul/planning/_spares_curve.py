@@ -10,12 +10,14 @@ from overhaul._progress import report_progress
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.fleet._simulator import Simulator
 from overhaul.planning._judge import Judge
-from overhaul.planning._model import Draft, Emphasis, PriceModel
+from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._search import Search, sweeps_within
 
 MOST_CURVES = 8
 _POINTS_EACH_SIDE = 4
-_SECONDS = 2.0
+_SECONDS = 2.0  # nominal, for the simulations
+_SECONDS_FOR_ALL = 20.0  # nominal: beyond this, fewer stocks get a curve
+_SWEEPS_PER_CURVE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +30,18 @@ class SparesCurve:
     chosen: int  # the plan's own number
 
 
-def spares_curves(evaluation: Evaluation, draft: Draft) -> dict[str, SparesCurve]:
+def spares_curves(evaluation: Evaluation, solution: Solution) -> dict[str, SparesCurve]:
     """Trace the stocks that have a price; of many, those with the most components."""
-    study = evaluation.inputs.study
+    study, draft = evaluation.inputs.study, solution.draft
     simulator = Simulator(study, evaluation.inputs.threads)
     model = PriceModel(study, simulator.threads)
-    stocks = sorted(sorted(model.priced, key=lambda k: -len(model.members[k]))[:MOST_CURVES])
+    affordable = sweeps_within(model, _SECONDS_FOR_ALL / _SWEEPS_PER_CURVE, 1, MOST_CURVES)
+    stocks = sorted(sorted(model.priced, key=lambda k: -len(model.members[k]))[:affordable])
     totals = {stock: _totals(int(draft.buys[stock].sum())) for stock in stocks}
     points = sum(map(len, totals.values()))
     judge = Judge(model, simulator, None, evaluation.seed)
     count = judge.scenarios_within(_SECONDS, max(points, 1), 256, evaluation.scenarios)
     sweeps = sweeps_within(model, _SECONDS / 2 / max(points, 1), 6, 24)
-    search = Search(model, np.random.default_rng(evaluation.seed), Emphasis())
 
     def cost_beside_plan(other: Draft) -> tuple[float, float]:
         if other is draft:
@@ -54,16 +56,29 @@ def spares_curves(evaluation: Evaluation, draft: Draft) -> dict[str, SparesCurve
     curves, done = {}, 0
     for stock in stocks:
         bought = int(draft.buys[stock].sum())
-        found = {}
-        for total in totals[stock]:
-            report_progress("Costing other numbers of spares", done := done + 1, points)
-            fixed = {k: int(draft.buys[k].sum()) for k in model.priced} | {stock: total}
-            other = draft if total == bought else search.anneal(draft, sweeps, totals=fixed)
-            if other.buys[stock].sum() == total:  # or else the budget cannot buy so many
-                found[int(model.spares[stock]) + total] = cost_beside_plan(other)
-        means, errors = frozen(np.array(list(found.values())).T)
+        found = {bought: draft}
+        fewer = [total for total in reversed(totals[stock]) if total < bought]
+        for side in (fewer, [total for total in totals[stock] if total > bought]):
+            # Each point starts from its neighbour, with the limits' prices found there.
+            search = Search(
+                model,
+                np.random.default_rng(evaluation.seed),
+                Emphasis(),
+                limit_prices=solution.limit_prices,
+                components=model.members[stock],
+            )
+            other = draft
+            for total in side:
+                report_progress("Costing other numbers of spares", done := done + 1, points)
+                other = search.anneal(other, sweeps, noise=0.05, totals={stock: total})
+                if other.buys[stock].sum() == total:  # or else the budget cannot buy so many
+                    found[total] = other
+        means, errors = frozen(np.array([cost_beside_plan(found[n]) for n in sorted(found)]).T)
         curves[list(study.stocks)[stock]] = SparesCurve(
-            frozen(np.array(list(found))), means, errors, int(model.spares[stock]) + bought
+            frozen(model.spares[stock] + np.array(sorted(found))),
+            means,
+            errors,
+            int(model.spares[stock]) + bought,
         )
     return curves
 
