@@ -8,7 +8,7 @@ import overhaul
 
 
 def mixed_fleet(count, clock):
-    """All components differ. The crew can do about four fifths of the PMs that would pay."""
+    """All components differ, and the crew cannot do every PM that would pay."""
     rng = np.random.default_rng(count)
     scale = rng.uniform(8, 30, count)
     pm_cost = rng.uniform(20, 120, count)

@@ -3,9 +3,14 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <exception>
-#include <future>
+#include <mutex>
 #include <stdexcept>
+#include <thread>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
 
 namespace overhaul {
 namespace {
@@ -13,74 +18,81 @@ namespace {
 using Clock = std::chrono::steady_clock;
 constexpr auto watch_interval = std::chrono::milliseconds(50);
 
-void run_here(std::int64_t count, const Watcher& watcher, const Task& task) {
-  std::int64_t index = 0;
-  auto next_watch = Clock::now() + watch_interval;
-  const Heartbeat heartbeat = [&] {
-    if (Clock::now() < next_watch) return;
-    watcher(index);
-    next_watch = Clock::now() + watch_interval;
-  };
-  for (; index < count; ++index) {
-    heartbeat();
-    task(index, heartbeat);
-  }
-}
-
-class Team {
+class Loop {
  public:
-  void run(std::int64_t count, [[maybe_unused]] int threads, const Task& task) {
-    const Heartbeat heartbeat = [this] {
-      if (stopped_.load(std::memory_order_relaxed)) throw std::runtime_error("stopped");
-    };
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-    for (std::int64_t index = 0; index < count; ++index) {
-      if (stopped_) continue;
-      try {
-        task(index, heartbeat);
-        ++finished_;
-      } catch (...) {
-        stop(std::current_exception());
+  Loop(std::int64_t count, const Watcher& watcher, const Task& task)
+      : count_(count), watcher_(watcher), task_(task) {}
+
+  // Run by every thread of the team, of which the caller's is one.
+  void work() {
+    try {
+      const Heartbeat heartbeat = [this] { beat(); };
+      for (std::int64_t index = next_++; index < count_; index = next_++) {
+        beat();
+        task_(index, heartbeat);
+        if (++finished_ == count_) announce(nullptr);
       }
+      while (on_callers_thread() && !wait_for_end()) beat();
+    } catch (const std::exception&) {
+      announce(std::current_exception());
     }
   }
-
-  void stop(const std::exception_ptr& cause) {
-    if (!stopped_.exchange(true)) cause_ = cause;
-  }
-
-  [[nodiscard]] std::int64_t finished() const { return finished_; }
 
   void throw_if_stopped() const {
     if (cause_) std::rethrow_exception(cause_);
   }
 
  private:
-  std::atomic<bool> stopped_ = false;
+  [[nodiscard]] bool on_callers_thread() const { return std::this_thread::get_id() == caller_; }
+
+  void beat() {
+    if (stopped_) throw std::runtime_error("stopped");
+    if (!on_callers_thread() || Clock::now() < next_watch_) return;
+    watcher_(finished_);
+    next_watch_ = Clock::now() + watch_interval;
+  }
+
+  void announce(const std::exception_ptr& cause) {
+    const std::scoped_lock lock(mutex_);
+    if (cause && !stopped_.exchange(true)) cause_ = cause;
+    ended_.notify_one();
+  }
+
+  bool wait_for_end() {
+    std::unique_lock lock(mutex_);
+    return ended_.wait_for(lock, watch_interval, [&] { return stopped_ || finished_ >= count_; });
+  }
+
+  std::int64_t count_;
+  const Watcher& watcher_;
+  const Task& task_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point next_watch_ = Clock::now() + watch_interval;
+  std::atomic<std::int64_t> next_ = 0;
   std::atomic<std::int64_t> finished_ = 0;
+  std::atomic<bool> stopped_ = false;
   std::exception_ptr cause_;
+  std::mutex mutex_;
+  std::condition_variable ended_;
 };
 
 }  // namespace
 
-void parallel_for(std::int64_t count, int threads, const Watcher& watcher, const Task& task) {
-  const auto size = static_cast<int>(std::min<std::int64_t>(threads, count));
-  if (size <= 1) {
-    run_here(count, watcher, task);
+void parallel_for(std::int64_t count, [[maybe_unused]] int threads, const Watcher& watcher,
+                  const Task& task) {
+  Loop loop(count, watcher, task);
+#ifdef _OPENMP
+  if (const auto size = static_cast<int>(std::min<std::int64_t>(threads, count)); size > 1) {
+#pragma omp parallel num_threads(size)
+    loop.work();
+    // An idle pool would hang a forked child, and spin against the threads of BLAS.
+    omp_pause_resource_all(omp_pause_soft);
+    loop.throw_if_stopped();
     return;
   }
-  // OpenMP keeps a pool for each thread that starts a team. Starting it from a thread of our own
-  // ends the pool with the loop: none is left to hang a forked child or to spin against BLAS, and
-  // the caller stays free to watch.
-  Team team;
-  auto running = std::async(std::launch::async, [&] { team.run(count, size, task); });
-  try {
-    while (running.wait_for(watch_interval) != std::future_status::ready) watcher(team.finished());
-  } catch (const std::exception&) {
-    team.stop(std::current_exception());
-  }
-  running.get();
-  team.throw_if_stopped();
+#endif
+  loop.work();
+  loop.throw_if_stopped();
 }
 
 }  // namespace overhaul

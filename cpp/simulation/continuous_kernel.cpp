@@ -1,11 +1,15 @@
 // The next failure of one component in many scenarios. One exponential draw is spent against the
 // cumulative hazard along the schedule, so a PM is not an event.
 #include <cstdint>
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
 #include "runtime/random.hpp"
 #include "simulation/life_law.hpp"
 
 #include "runtime/target_begin.hpp"
+#include "simulation/continuous_lanes.hpp"
 
 namespace overhaul::OVERHAUL_TARGET {
 namespace {
@@ -13,9 +17,9 @@ namespace {
 template <typename T>
 using Column = Chains::Column<T>;
 
-// Whole vectors are cheaper than a scalar remainder, except for a chain or two.
+// Whole vectors are cheaper than a scalar remainder.
 inline int padded(int count) {
-  return count <= 2 ? count : (count + Chains::padding - 1) / Chains::padding * Chains::padding;
+  return (count + Chains::padding - 1) / Chains::padding * Chains::padding;
 }
 
 // A single chain gets a version of its own, in which the loops fall away.
@@ -26,7 +30,7 @@ void advance(const Timeline& timeline, int component, int failure, double force,
   const double* const hazard = timeline.hazard.data();
   const int intervals = static_cast<int>(timeline.dates.size()) - 1;
   const bool first_life = failure == 0;
-  int count = padded(total);
+  int count = single ? 1 : padded(total);
   for (int j = first_life ? 0 : total; j < count; ++j) {
     chains.time[j] = 0;
     chains.interval[j] = 0;
@@ -40,61 +44,58 @@ void advance(const Timeline& timeline, int component, int failure, double force,
   for (int j = 0; j < count; ++j) drawn[j] = -plain_log(drawn[j]);
 
   // What is left of the draw at the next PM, and the interval in which that runs out.
+  Index* const interval = chains.interval.data();
   alignas(64) Column<double> to_next_pm;
   alignas(64) Column<double> target;
-  alignas(64) Column<int> later;
+  alignas(64) Column<Index> later;
   if (first_life) {
     std::fill_n(to_next_pm.begin(), count, hazard[1]);
   } else {
+    take(dates + 1, intervals, interval, count, target.data());
 #pragma omp simd
-    for (int j = 0; j < count; ++j) target[j] = dates[chains.interval[j] + 1] - chains.time[j];
+    for (int j = 0; j < count; ++j) target[j] -= chains.time[j];
     hazards_at(timeline, target.data(), to_next_pm.data(), count);
   }
+  take(hazard + 1, intervals, interval, count, target.data());
 #pragma omp simd
-  for (int j = 0; j < count; ++j) {
-    target[j] = hazard[chains.interval[j] + 1] + (drawn[j] - to_next_pm[j]);
-  }
+  for (int j = 0; j < count; ++j) target[j] += drawn[j] - to_next_pm[j];
   locate(hazard, intervals + 1, target.data(), count, later.data());
 
   // The life that fails: when it began, and the hazard that it has met by then.
   alignas(64) Column<double> birth;
   alignas(64) Column<double> life;
+  take(dates, intervals + 1, later.data(), count, birth.data());
+  take(hazard, intervals + 1, later.data(), count, life.data());
   const double age = first_life ? timeline.age : 0;
   const double hazard_at_age = first_life ? timeline.hazard_at_age : 0;
 #pragma omp simd
   for (int j = 0; j < count; ++j) {
     const bool before_pm = drawn[j] < to_next_pm[j];
-    const int interval = chains.interval[j];
-    const int next = later[j];
+    const Index this_interval = interval[j];
+    const Index later_interval = later[j];
     const double this_birth = chains.time[j] - age;
-    const double later_birth = dates[next];
-    const double later_hazard = target[j] - hazard[next];
+    const double later_birth = birth[j];
+    const double later_hazard = target[j] - life[j];
     birth[j] = before_pm ? this_birth : later_birth;
     life[j] = before_pm ? hazard_at_age + drawn[j] : later_hazard;
-    chains.interval[j] = before_pm ? interval : next;
+    interval[j] = before_pm ? this_interval : later_interval;
   }
 
-  int kept = 0;
-  for (int j = 0; j < total; ++j) {
-    const int interval = chains.interval[j];
-    chains.key[kept] = chains.key[j];
-    chains.scenario[kept] = chains.scenario[j];
-    chains.interval[kept] = interval;
-    birth[kept] = birth[j];
-    life[kept] = life[j];
-    kept += static_cast<int>(interval < intervals);
+  chains.count = keep_below(intervals, total, interval, chains.key.data(), chains.scenario.data(),
+                            birth.data(), life.data());
+  if (chains.count == 0) return;
+  count = single ? 1 : padded(chains.count);
+  for (int j = single ? 1 : chains.count; j < count; ++j) {
+    interval[j] = 0;
+    life[j] = 1;
   }
-  chains.count = kept;
-  if (kept == 0) return;
-  count = single ? 1 : padded(kept);
-  for (int j = kept; j < count; ++j) chains.interval[j] = 0;
 
   invert_hazards(timeline, life.data(), count);
+  take(dates + 1, intervals, interval, count, target.data());
 #pragma omp simd
   for (int j = 0; j < count; ++j) {
     // Rounding must not carry a failure out of its interval.
-    const double latest = dates[chains.interval[j] + 1] * (1 - 0x1p-52);
-    chains.time[j] = greater(lesser(birth[j] + life[j], latest), 0.0);
+    chains.time[j] = greater(lesser(birth[j] + life[j], target[j] * (1 - 0x1p-52)), 0.0);
   }
 #pragma omp simd
   for (int j = 0; j < count; ++j) chains.discount[j] = plain_exp(-force * chains.time[j]);

@@ -3,12 +3,15 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "runtime/instruction_set.hpp"
 #include "simulation/monte_carlo.hpp"
 
 namespace overhaul {
+
+constexpr double never = std::numeric_limits<double>::infinity();
 
 // An increasing broken line from z to log H, continued straight beyond its ends.
 struct HazardCurve {
@@ -53,15 +56,15 @@ struct Timeline {
 // Histories of one component in several scenarios, each at its latest renewal.
 struct alignas(64) Chains {
   static constexpr int capacity = 256;
-  static constexpr int padding = 16;
+  static constexpr int padding = 8;
   template <typename T>
   using Column = std::array<T, capacity + padding>;
 
   Column<std::uint64_t> key{};
   Column<double> time{};
   Column<double> discount{};  // at `time`
-  Column<int> interval{};     // that holds `time`
-  Column<int> scenario{};
+  Column<Index> interval{};   // that holds `time`
+  Column<Index> scenario{};
   int count = 0;
 };
 

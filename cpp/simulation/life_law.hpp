@@ -14,8 +14,13 @@ namespace overhaul {
 
 // For each value, the last of `size` sorted knots that is not above it, or else the first.
 [[gnu::always_inline]] inline void locate(const double* knots, int size, const double* values,
-                                          int count, int* found) {
+                                          int count, Index* found) {
   std::fill_n(found, count, 0);
+  for (; size > 1 && size <= 12; --size) {
+    const double knot = knots[size - 1];
+#pragma omp simd
+    for (int j = 0; j < count; ++j) found[j] += knot <= values[j] ? 1 : 0;
+  }
   while (size > 1) {
     const int half = size / 2;
 #pragma omp simd
@@ -27,13 +32,13 @@ namespace overhaul {
 [[gnu::always_inline]] inline void interpolate(const std::vector<double>& from,
                                                const std::vector<double>& to, double* values,
                                                int count) {
-  alignas(64) Chains::Column<int> piece;
+  alignas(64) Chains::Column<Index> piece;
   const double* x = from.data();
   const double* y = to.data();
   locate(x, static_cast<int>(from.size()) - 1, values, count, piece.data());
 #pragma omp simd
   for (int j = 0; j < count; ++j) {
-    const int k = piece[j];
+    const Index k = piece[j];
     values[j] = y[k] + (values[j] - x[k]) * (y[k + 1] - y[k]) / (x[k + 1] - x[k]);
   }
 }

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace overhaul {
 namespace {
-
-constexpr double never = std::numeric_limits<double>::infinity();
 
 constexpr auto later = [](const Failure& a, const Failure& b) {
   return a.time > b.time || (a.time == b.time && a.component > b.component);
@@ -32,15 +29,26 @@ Failure pop(std::vector<Failure>& heap, Order order) {
 
 }  // namespace
 
-StockSweep::StockSweep(const ContinuousProgram& program, Tally& tally, const Heartbeat& heartbeat)
+void Ledger::add_to(Tally& tally) const {
+  for (Index t = 0; t < std::ssize(years_); ++t) {
+    if (years_[t].failures == 0) continue;  // whatever rounding has left
+    tally.sums[Tally::failures][t] += static_cast<double>(years_[t].failures);
+    tally.sums[Tally::cm_spending][t] += std::max(years_[t].spending, 0.0);
+    tally.sums[Tally::cm_cost][t] += std::max(years_[t].cost, 0.0);
+  }
+}
+
+StockSweep::StockSweep(const ContinuousProgram& program, Ledger& ledger, Tally& tally,
+                       const Heartbeat& heartbeat)
     : program_(program),
       fleet_(program.model->fleet),
+      ledger_(ledger),
       tally_(tally),
       heartbeat_(heartbeat),
       waited_in_(fleet_.components()) {}
 
 double StockSweep::run(Index stock, std::uint64_t key, std::span<const Failure> unhindered,
-                       std::vector<Wait>& waits) {
+                       double earliest, std::vector<Wait>& waits) {
   key_ = key;
   spares_ = fleet_.spares[stock];
   lead_time_ = fleet_.lead_time[stock];
@@ -49,57 +57,28 @@ double StockSweep::run(Index stock, std::uint64_t key, std::span<const Failure> 
   ++sweeps_;
   failure_times_.clear();
   arrivals_.clear();
-  const double quiet_until = first_risk(unhindered) - lead_time_;
-  eventful_.clear();
-  for (const Failure& failure : unhindered) {
-    if (failure.time < quiet_until) {
-      pay_for(failure);
-    } else {
-      eventful_.push_back(failure);
-    }
-  }
-  if (quiet_until == never) return cost_;
-  sort_by_time(eventful_, std::max(quiet_until, 0.0));
+  sort_by_time(unhindered, earliest);
 
   const Failure* next = sorted_.data();  // which ends with a failure at `never`
   while (true) {
-    while (next->time != never && waited_in_[next->component] == sweeps_) ++next;
+    while (next->time != never && waited_in_[next->component] == sweeps_) enter(*next++, -1);
     const bool is_redrawn = !redrawn_.empty() && later(*next, redrawn_[0]);
     const double time = is_redrawn ? redrawn_[0].time : next->time;
     if (!waiting_.empty() && supply(std::ssize(failure_times_) - std::ssize(waiting_)) <= time) {
       serve_first_row(waits);
     } else if (time == never) {
       break;
+    } else if (is_redrawn) {
+      enter(redrawn_[0], 1);
+      fail(pop(redrawn_, later));
     } else {
-      fail(is_redrawn ? pop(redrawn_, later) : *next++);
+      fail(*next++);
     }
   }
   arrivals_.insert(arrivals_.end(), deliveries_.begin(), deliveries_.end());
   arrivals_.push_back(never);
   count_empty_years(stock);
   return cost_;
-}
-
-// A time before which the stock is surely never empty. A failure whose order arrives by then
-// affects nothing else, and need not be put in order.
-double StockSweep::first_risk(std::span<const Failure> failures) {
-  if (std::ssize(failures) < spares_) return never;
-  if (spares_ + std::ssize(deliveries_) < 4 || spares_ == 0) return 0;
-  const int bins = static_cast<int>(std::min<Index>(2 * std::ssize(failures), 2048));
-  const double per_year = bins / fleet_.horizon;
-  bucket_ends_.assign(bins + 1, 0);
-  for (const Failure& failure : failures) ++bucket_ends_[static_cast<int>(failure.time * per_year)];
-  const int window = static_cast<int>(std::min<double>(lead_time_ * per_year + 1e-6, bins)) + 2;
-  Index open_orders = 0;
-  Index delivered = 0;
-  for (int bin = 0; bin <= bins; ++bin) {
-    while (delivered < std::ssize(deliveries_) && deliveries_[delivered] * per_year < bin - 1e-6) {
-      ++delivered;
-    }
-    open_orders += bucket_ends_[bin] - (bin >= window ? bucket_ends_[bin - window] : 0);
-    if (open_orders >= spares_ + delivered) return (bin - 1e-6) / per_year;
-  }
-  return never;
 }
 
 // A counting sort into twice as many spans of time as there are failures leaves little to do.
@@ -133,20 +112,14 @@ void StockSweep::sort_by_time(std::span<const Failure> failures, double earliest
       sorted_[place] = moved;
     }
   }
-  sorted_.push_back({.time = never, .discount = 0, .component = 0, .number = 0});
+  sorted_.emplace_back(never, 0, 0, 0);
 }
 
-inline void StockSweep::pay_for(const Failure& failure) {
-  const double cm_cost = fleet_.cm_cost[failure.component];
-  const auto year = static_cast<Index>(failure.time);
-  cost_ += cm_cost * failure.discount;
-  tally_.sums[Tally::failures][year] += 1;
-  tally_.sums[Tally::cm_spending][year] += cm_cost;
-  tally_.sums[Tally::cm_cost][year] += cm_cost * failure.discount;
+inline void StockSweep::enter(const Failure& failure, int sign) {
+  cost_ += ledger_.enter(failure.time, failure.discount, fleet_.cm_cost[failure.component], sign);
 }
 
 inline void StockSweep::fail(const Failure& failure) {
-  pay_for(failure);
   // The lead time is constant, so spares arrive in the order of their orders.
   const double arrival = failure.time + lead_time_;
   for (; !deliveries_.empty() && deliveries_[0] <= arrival; deliveries_ = deliveries_.subspan(1)) {
@@ -168,7 +141,8 @@ inline void StockSweep::fail(const Failure& failure) {
 void StockSweep::serve_first_row(std::vector<Wait>& waits) {
   const double time = supply(std::ssize(failure_times_) - std::ssize(waiting_));
   const Failure failure = pop(waiting_, lower_in_table);
-  waits.push_back({fleet_.unit[failure.component], failure.time, std::min(time, fleet_.horizon)});
+  const Wait wait{fleet_.unit[failure.component], failure.time, std::min(time, fleet_.horizon)};
+  if (waits.empty() || !waits.back().absorb(wait)) waits.push_back(wait);
   if (time < fleet_.horizon) draw_after(failure, time);
 }
 
@@ -178,8 +152,7 @@ void StockSweep::draw_after(const Failure& failure, double renewal) {
   chain_.key[0] = key_;
   chain_.time[0] = renewal;
   chain_.interval[0] =
-      static_cast<int>(std::ranges::upper_bound(timeline.dates, renewal) - timeline.dates.begin()) -
-      1;
+      std::ranges::upper_bound(timeline.dates, renewal) - timeline.dates.begin() - 1;
   const int number = failure.number + 1;
   program_.advance(timeline, failure.component, number, program_.model->force, chain_);
   if (chain_.count == 0) return;

@@ -11,7 +11,7 @@ from overhaul.planning._model import Draft, PriceModel
 from overhaul.planning._risk import Risk
 
 _FIRST_SCENARIO = 2**40
-_FIRST_ROUND = 1024
+_FIRST_ROUND = 16_384  # at most
 _SURE_ROUND = 32_768  # fewer scenarios may miss a rare outage altogether
 _LAST_ROUND = 1_048_576
 _NEGLIGIBLE = 1e-4  # of the cost
@@ -60,7 +60,7 @@ class Judge:
         distinct.pop(holder.key(), None)
         field = list(distinct.values())
         last = self.scenarios_within(seconds / 3, 2, 256, _LAST_ROUND)
-        count = self.scenarios_within(seconds / 4, len(field) + 1, 256, min(_FIRST_ROUND, last))
+        count = self.scenarios_within(seconds / 8, len(field) + 1, 256, min(_FIRST_ROUND, last))
         while field:
             self._next_scenario += _LAST_ROUND
             held = self.scores(holder, count)

@@ -15,7 +15,8 @@ from overhaul.planning._model import Pms, PriceModel
 _MOST_GROUPS = 32
 _MOST_ROUNDS = 60
 _MOST_IDLE_ROUNDS = 6
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6  # the search ends when it can add no more than this share of the bound,
+_SHARE_OF_GAP = 0.01  # or this share of its gap to the plan
 _FIRST_REACH = 0.05  # how far prices may move in a round, relative to their size
 
 
@@ -74,7 +75,7 @@ def best_limit_prices(model: PriceModel, start: Floats, plan_cost: float) -> Flo
             reach = max(0.9 * reach, _FIRST_REACH / 10)
         master.add(response, prices)
         solved = master.solve(best, reach)
-        enough = max(_TOLERANCE * abs(best_value), 1e-3 * (plan_cost - best_value))
+        enough = max(_TOLERANCE * abs(best_value), _SHARE_OF_GAP * (plan_cost - best_value))
         if solved is None or solved[0] - best_value <= enough:
             break
         prices = solved[1]

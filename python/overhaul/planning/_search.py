@@ -8,11 +8,13 @@ from overhaul._arrays import Flags, Floats, Integers
 from overhaul._progress import report_progress
 from overhaul.planning._model import Draft, Emphasis, PriceModel
 from overhaul.planning._purchases import buy_spares
+from overhaul.planning._relaxation import respond
 from overhaul.planning._tolls import Tolls, no_prices
 
 _NOISE = 0.15
 _FINES = (*np.geomspace(0.02, 50, 12), np.inf)  # in typical PM costs
 _MOST_MOVED = 12
+_CLOSE_TO_UNLIMITED = 1.003
 _FREE: Mapping[int, int] = {}
 
 
@@ -47,6 +49,8 @@ class Search:
         least, most = (24, 60) if model.limits else (10, 24)
         sweeps = sweeps_within(model, 0.3, least, most)
         draft = self.anneal(model.run_to_failure(), sweeps, caution=10)
+        if self.cost(draft) <= respond(model, self.limit_prices).value * _CLOSE_TO_UNLIMITED:
+            return draft
         if sweeps_within(model, 1.0, 0, sweeps) < sweeps:
             sweeps //= 3  # a large fleet has few local optima, so a short look will tell
         prices = self.limit_prices

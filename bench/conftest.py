@@ -1,0 +1,45 @@
+"""Times a function beside a peer, and prints the ratios at the end of the run."""
+
+import time
+
+import pytest
+
+_FIGURES = pytest.StashKey[list]()
+
+
+@pytest.fixture
+def note(request, benchmark):
+    """Record a figure, for the summary and for --benchmark-json."""
+
+    def record(name, value):
+        benchmark.extra_info[name] = value
+        request.config.stash.setdefault(_FIGURES, []).append((request.node.name, name, value))
+
+    return record
+
+
+@pytest.fixture
+def beside(benchmark):
+    """Return the best times of a function and of its peer.
+
+    Their rounds alternate, so that a machine whose speed drifts treats both alike.
+    """
+
+    def run(function, peer, rounds=25):
+        peer_times = []
+
+        def time_peer():
+            start = time.perf_counter()
+            peer()
+            peer_times.append(time.perf_counter() - start)
+
+        benchmark.pedantic(function, setup=time_peer, rounds=rounds)
+        return benchmark.stats["min"], min(peer_times)
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    terminalreporter.section("figures")
+    for test, name, value in config.stash.get(_FIGURES, []):
+        terminalreporter.line(f"{test:<56}{name:<36}{value:>12,.2f}")

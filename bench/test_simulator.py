@@ -1,0 +1,83 @@
+"""The clocks beside the plain compiled loops, on hydro80 with a PM every six years."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import baselines
+import overhaul
+from overhaul import _core
+from studies import case, case_schedule
+
+INSTRUCTION_SETS = [choice.name for choice in _core.available_instruction_sets()]
+SCENARIOS = {"hydro80": 100_000, "hydro80-continuous": 10_000}
+
+
+def baseline_for(study, schedule):
+    """Return the peer as a function of the number of scenarios."""
+    components, stock = study.components, study.stocks["main"]
+    dates = np.array([row.year for row in schedule])
+    items = np.array([components.id.index(row.item) for row in schedule])
+    cm_cost, horizon = components.cm_cost, study.horizon
+    costs = (study.units["plant"].outage_cost, study.discount_rate)
+    if study.clock == "continuous":
+        laws = (components.lives.shape, components.lives.scale)
+        given = (dates, items, *laws, cm_cost, stock.spares, stock.lead_time, *costs, horizon)
+        return lambda scenarios: baselines.continuous(*given, scenarios)
+    pm = np.zeros((len(components), int(horizon)), bool)
+    pm[items, dates.astype(int)] = True
+    hazard = components.lives.failure_chances(np.arange(horizon + 1))
+    given = (pm, hazard, cm_cost, stock.spares, int(stock.lead_time), *costs)
+    return lambda scenarios: baselines.yearly(*given, scenarios)
+
+
+@pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_one_thread(name, instruction_set, beside, note, monkeypatch):
+    monkeypatch.setenv("OVERHAUL_INSTRUCTION_SET", instruction_set)
+    study = case(name)
+    schedule = case_schedule("hydro80", study)
+    peer, ours, theirs = baseline_for(study, schedule), SCENARIOS[name], SCENARIOS[name] // 16
+
+    result = overhaul.evaluate(study, schedule, scenarios=ours)
+    random_costs = result.cm_cost + result.outage_cost
+    assert peer(theirs) == pytest.approx(random_costs, abs=17 * result.std_error)
+
+    our_time, their_time = beside(
+        lambda: overhaul.evaluate(study, schedule, scenarios=ours, threads=1), lambda: peer(theirs)
+    )
+    note("microseconds per scenario", 1e6 * our_time / ours)
+    note("the plain loop's", 1e6 * their_time / theirs)
+    note("times as fast", their_time / theirs / (our_time / ours))
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_two_threads(name, beside, note):
+    study = case(name)
+    schedule = case_schedule("hydro80", study)
+
+    def on(threads):
+        scenarios = 4 * SCENARIOS[name]
+        return overhaul.evaluate(study, schedule, scenarios=scenarios, threads=threads).mean_cost
+
+    assert on(1) == on(2)
+    two, one = beside(lambda: on(2), lambda: on(1), rounds=15)
+    note("times one thread", one / two)
+
+
+def test_memory(benchmark, note):
+    study = case("hydro10")
+
+    def peak(scenarios):
+        tracemalloc.start()
+        assert overhaul.evaluate(
+            study, overhaul.Schedule([(5, "pm", "C01")]), scenarios=scenarios
+        ).npv
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    small = peak(1_000_000)
+    large = benchmark.pedantic(peak, (3_000_000,))
+    note("bytes per scenario, with the NPV", (large - small) / 2_000_000)

@@ -1,0 +1,75 @@
+// Finds the scenarios in which a stock cannot run out, without putting their failures in order.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "simulation/continuous_program.hpp"
+
+namespace overhaul {
+
+// Counts each scenario's failures in short spans of time, which bounds its open orders.
+class Screen {
+ public:
+  void reset(const ContinuousProgram& program, Index stock, Index scenarios) {
+    const Fleet& fleet = program.model->fleet;
+    spares_ = fleet.spares[stock];
+    lead_time_ = fleet.lead_time[stock];
+    deliveries_ = program.deliveries[stock];
+    // The bound is loose by up to two spans, which must be small beside the spread of the orders.
+    const double per_lead_time = 4 + 2 * std::sqrt(spares_ + std::ssize(deliveries_));
+    const auto members = static_cast<double>(program.model->members[stock].size());
+    spans_ = static_cast<Index>(
+        std::clamp(std::min(per_lead_time * fleet.horizon / lead_time_, 4 * members), 1.0, 2048.0));
+    per_year_ = static_cast<double>(spans_) / fleet.horizon;
+    counts_.assign(scenarios * (spans_ + 1), 0);
+  }
+
+  void count(const Chains& chains) {
+    Count* const counts = counts_.data();
+    const Index row = spans_ + 1;
+    const double per_year = per_year_;
+    for (int j = 0; j < chains.count; ++j) {
+      Count& count =
+          counts[chains.scenario[j] * row + static_cast<Index>(chains.time[j] * per_year)];
+      count += static_cast<Count>(count != too_many);
+    }
+  }
+
+  // A time before which failures affect nothing else: their orders arrive before the stock can
+  // first be empty.
+  [[nodiscard]] double quiet_until(Index scenario) const {
+    constexpr double rounding = 1e-6;
+    const Count* const counts = &counts_[scenario * (spans_ + 1)];
+    const auto window = static_cast<Index>(std::min(lead_time_ * per_year_ + rounding, 1e6)) + 2;
+    Index open_orders = 0;
+    Index delivered = 0;
+    for (Index span = 0; span <= spans_; ++span) {
+      open_orders += counts[span] - (span >= window ? counts[span - window] : 0);
+      if (open_orders < spares_ + delivered && counts[span] != too_many) continue;
+      const double start = (static_cast<double>(span) - rounding) / per_year_;
+      while (delivered < std::ssize(deliveries_) && deliveries_[delivered] < start) ++delivered;
+      if (open_orders >= spares_ + delivered || counts[span] == too_many) {
+        return std::max(start - lead_time_, 0.0);
+      }
+    }
+    return never;
+  }
+
+ private:
+  using Count = std::uint16_t;  // small, to stay in the cache
+  static constexpr Count too_many = std::numeric_limits<Count>::max();
+
+  Index spares_ = 0;
+  double lead_time_ = 0;
+  std::span<const double> deliveries_;
+  Index spans_ = 0;
+  double per_year_ = 0;
+  std::vector<Count> counts_;
+};
+
+}  // namespace overhaul
