@@ -1,6 +1,7 @@
 """Times a function beside a peer, and prints the ratios at the end of the run."""
 
 import time
+from statistics import median
 
 import pytest
 
@@ -20,7 +21,7 @@ def note(request, benchmark):
 
 @pytest.fixture
 def beside(benchmark):
-    """Return the best times of a function and of its peer.
+    """Return the median time of a function, and the median ratio of its peer's time to it.
 
     Their rounds alternate, so that a machine whose speed drifts treats both alike.
     """
@@ -34,7 +35,10 @@ def beside(benchmark):
             peer_times.append(time.perf_counter() - start)
 
         benchmark.pedantic(function, setup=time_peer, rounds=rounds)
-        return benchmark.stats["min"], min(peer_times)
+        times = benchmark.stats["data"]
+        return median(times), median(
+            theirs / ours for theirs, ours in zip(peer_times, times, strict=True)
+        )
 
     return run
 

@@ -44,12 +44,11 @@ def test_one_thread(name, instruction_set, beside, note, monkeypatch):
     random_costs = result.cm_cost + result.outage_cost
     assert peer(theirs) == pytest.approx(random_costs, abs=17 * result.std_error)
 
-    our_time, their_time = beside(
+    seconds, ratio = beside(
         lambda: overhaul.evaluate(study, schedule, scenarios=ours, threads=1), lambda: peer(theirs)
     )
-    note("microseconds per scenario", 1e6 * our_time / ours)
-    note("the plain loop's", 1e6 * their_time / theirs)
-    note("times as fast", their_time / theirs / (our_time / ours))
+    note("microseconds per scenario", 1e6 * seconds / ours)
+    note("times as fast as the plain loop", ratio * ours / theirs)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
@@ -58,12 +57,12 @@ def test_two_threads(name, beside, note):
     schedule = case_schedule("hydro80", study)
 
     def on(threads):
-        scenarios = 4 * SCENARIOS[name]
+        scenarios = 10 * SCENARIOS[name]
         return overhaul.evaluate(study, schedule, scenarios=scenarios, threads=threads).mean_cost
 
     assert on(1) == on(2)
-    two, one = beside(lambda: on(2), lambda: on(1), rounds=15)
-    note("times one thread", one / two)
+    _, ratio = beside(lambda: on(2), lambda: on(1))
+    note("times one thread", ratio)
 
 
 def test_memory(benchmark, note):

@@ -127,9 +127,14 @@ void matched_tail(double mean, double variance, Index first, std::span<double> t
   double chance = at_begin;
   double sum = 0;
   if (static_cast<double>(begin) > mean) {
-    for (Index k = begin; k < stop; chance *= count.ratio(k++)) tail[k - first] = chance;
-    for (Index k = stop; k <= high && chance > 1e-7 * sum; chance *= count.ratio(k++))
+    for (Index k = begin; k < stop; ++k) {
+      tail[k - first] = chance;
+      chance *= count.ratio(k);
+    }
+    for (Index k = stop; k <= high && chance > 1e-7 * sum; ++k) {
       sum += chance;
+      chance *= count.ratio(k);
+    }
     for (Index k = stop - 1; k >= begin; --k) tail[k - first] = sum += tail[k - first];
     return;
   }
@@ -138,9 +143,10 @@ void matched_tail(double mean, double variance, Index first, std::span<double> t
     sum += chance;
   }
   chance = at_begin;
-  for (Index k = begin; k < stop; chance *= count.ratio(k++)) {
+  for (Index k = begin; k < stop; ++k) {
     tail[k - first] = std::max(1 - sum, 0.0);
     sum += chance;
+    chance *= count.ratio(k);
   }
 }
 

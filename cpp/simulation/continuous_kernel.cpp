@@ -22,6 +22,16 @@ inline int padded(int count) {
   return (count + Chains::padding - 1) / Chains::padding * Chains::padding;
 }
 
+[[gnu::always_inline]] inline void draw_exponentials(const Chains& chains, int component,
+                                                     int failure, int count,
+                                                     Column<double>& drawn) {
+  const std::uint64_t position = (static_cast<std::uint64_t>(component) << 32) + failure;
+#pragma omp simd
+  for (int j = 0; j < count; ++j) drawn[j] = to_uniform(random_word(chains.key[j], position));
+#pragma omp simd
+  for (int j = 0; j < count; ++j) drawn[j] = -plain_log(drawn[j]);
+}
+
 // A single chain gets a version of its own, in which the loops fall away.
 template <bool single>
 void advance(const Timeline& timeline, int component, int failure, double force, Chains& chains) {
@@ -37,11 +47,7 @@ void advance(const Timeline& timeline, int component, int failure, double force,
   }
 
   alignas(64) Column<double> drawn;
-  const std::uint64_t position = (static_cast<std::uint64_t>(component) << 32) + failure;
-#pragma omp simd
-  for (int j = 0; j < count; ++j) drawn[j] = to_uniform(random_word(chains.key[j], position));
-#pragma omp simd
-  for (int j = 0; j < count; ++j) drawn[j] = -plain_log(drawn[j]);
+  draw_exponentials(chains, component, failure, count, drawn);
 
   // What is left of the draw at the next PM, and the interval in which that runs out.
   Index* const interval = chains.interval.data();
@@ -85,7 +91,7 @@ void advance(const Timeline& timeline, int component, int failure, double force,
                             birth.data(), life.data());
   if (chains.count == 0) return;
   count = single ? 1 : padded(chains.count);
-  for (int j = single ? 1 : chains.count; j < count; ++j) {
+  for (int j = chains.count; j < count; ++j) {
     interval[j] = 0;
     life[j] = 1;
   }

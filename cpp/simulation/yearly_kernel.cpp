@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <vector>
-#if defined(__x86_64__)
+#ifdef __x86_64__
 #include <immintrin.h>
 #endif
 

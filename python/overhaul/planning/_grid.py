@@ -54,6 +54,11 @@ def grid_for(study: Study, *, refinement: int = 1) -> Grid:
     stride = max(np.ceil(horizon / step / most_dates - 1e-9), 1)
     step = min(step * stride, horizon)
     dates = np.round(np.arange(math.ceil(horizon / step) + 1) * step, 12)
+    # A date that is a component's earliest but for rounding must not come before it.
+    earliest = study.components.earliest_pm
+    nearest = np.minimum(np.round(earliest / step), len(dates) - 1).astype(np.int64)
+    same = abs(dates[nearest] - earliest) < 1e-9
+    np.maximum.at(dates, nearest[same], earliest[same])
     dates = dates[dates < horizon * (1 - 1e-9)]
 
     if yearly:

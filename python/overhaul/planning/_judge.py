@@ -7,6 +7,7 @@ import numpy as np
 
 from overhaul._arrays import Floats
 from overhaul.fleet._simulator import Simulator
+from overhaul.fleet._study import lead_times
 from overhaul.planning._model import Draft, PriceModel
 from overhaul.planning._risk import Risk
 
@@ -31,7 +32,12 @@ class Judge:
         if model.grid.yearly:
             self._per_scenario = 2e-8 + 4e-10 * size * study.horizon
         else:
-            self._per_scenario = 6e-8 * (size + model.tables.from_start.sum())
+            # After a wait, a component's failures are drawn one at a time, which is slower.
+            failures = np.bincount(
+                study.components.stock, model.tables.from_start.sum(axis=1), len(model.spares)
+            )
+            scarce = model.spares < failures * lead_times(study) / study.horizon
+            self._per_scenario = 6e-8 * (size + (failures * np.where(scarce, 3, 1)).sum())
         self._per_scenario += 3e-8 * (risk is not None)
 
     def scenarios_within(self, seconds: float, drafts: int, least: int, most: int) -> int:
@@ -51,7 +57,7 @@ class Judge:
         return costs + self._model.planned_cost(draft)
 
     def race(self, holder: Draft, challengers: Iterable[Draft], seconds: float) -> Draft:
-        """Return the best challenger if it beats the holder by more than the noise, or else the holder.
+        """Return the best challenger if its lead exceeds the noise, or else the holder.
 
         Each round takes four times as many fresh scenarios, common to all, and a third as many
         challengers.

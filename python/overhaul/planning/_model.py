@@ -36,13 +36,6 @@ class Draft:
         return np.packbits(self.pms).tobytes() + self.buys.tobytes()
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    draft: Draft
-    lower_bound: float | None
-    limit_prices: Floats  # by limit and year, from which a search near the draft can start
-
-
 @dataclass(frozen=True)
 class Emphasis:
     """How far a search departs from the model's mean cost."""
@@ -50,6 +43,16 @@ class Emphasis:
     outage: float = 1.0  # a factor on the outage cost
     failure: float = 1.0
     tilt: float = 0.0  # a failure that costs c counts c * (failure + tilt * c / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan, with the emphasis and the limits' prices from which a search near it can start."""
+
+    draft: Draft
+    lower_bound: float | None
+    emphasis: Emphasis
+    limit_prices: Floats  # by limit and year
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +129,8 @@ class PriceModel:
         return self._by_year(_weighted(limit.per_pm, draft.pms)) + self.purchase_load(limit, draft)
 
     def purchase_load(self, limit: YearlyLimit, draft: Draft) -> Floats:
+        if not (limit.on_cost and self.priced):
+            return np.zeros(len(limit.room))
         return self._by_year(_weighted(limit.per_buy, draft.buys))
 
     def overloaded(self, draft: Draft) -> Flags:
@@ -134,6 +139,9 @@ class PriceModel:
         for limit in self.limits:
             over |= self.load(limit, draft) > limit.room
         return over
+
+    def serviced_in(self, draft: Draft, years: Flags) -> Integers:
+        return np.flatnonzero(draft.pms[:, years[self.grid.year_of_date]].any(axis=1))
 
     def fits(self, draft: Draft) -> bool:
         return not self.overloaded(draft).any()

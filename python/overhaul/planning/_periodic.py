@@ -8,6 +8,7 @@ from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._study import Study
 from overhaul.planning._model import Emphasis, PriceModel
 from overhaul.planning._search import Search, sweeps_within
+from overhaul.planning._shakes import improve
 
 
 def best_periodic(study: Study, *, seed: int, threads: int | None) -> Schedule:
@@ -17,5 +18,5 @@ def best_periodic(study: Study, *, seed: int, threads: int | None) -> Schedule:
     """
     model = PriceModel(study, thread_count(threads))
     search = Search(model, np.random.default_rng(seed), Emphasis(), periodic=True)
-    draft = search.improve(search.from_scratch(), sweeps_within(model, 0.3, 0, 200))
+    draft = improve(search, search.from_scratch(), sweeps_within(model, 0.3, 0, 200))
     return schedule_of(study, model.actions(draft))

@@ -10,6 +10,7 @@ from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._polish import explore, polish
 from overhaul.planning._risk import Risk
 from overhaul.planning._search import Search, sweeps_within
+from overhaul.planning._shakes import improve
 
 _OPTIMAL = 1e-5  # gaps to the bound, as shares of the cost
 _CLOSE = 2e-3
@@ -39,35 +40,45 @@ def plan_by_prices(model: PriceModel, judge: Judge, risk: Risk | None, seed: int
     def within(gap: float) -> bool:
         return bound is not None and search.cost(draft) <= bound * (1 + gap)
 
-    if not within(_OPTIMAL):
-        seconds = 1.0 if model.limits else 0.4 if model.priced else 0.1
-        draft = search.improve(
-            draft, sweeps_within(model, seconds, 0, min(60 + draft.pms.size, 1000))
-        )
     decisions = draft.pms.size
+    if not within(_OPTIMAL):
+        hard = bool(model.limits) and not within(_CLOSE)
+        seconds = 1.5 if hard else 0.4 if model.priced else 0.1
+        most = min(40 + decisions * (10 if hard else 1), 1200)
+        draft = improve(search, draft, sweeps_within(model, seconds, 0, most))
+    solution = Solution(draft, bound, search.emphasis, search.limit_prices)
     if risk is None and within(_OPTIMAL if decisions <= _TINY else _CLOSE):
-        return Solution(draft, bound, search.limit_prices)
-
+        return solution
     trusted = risk is None and not _misjudged(judge, draft, search.cost(draft))
     if trusted and bound is not None and decisions > _TINY:
-        return Solution(draft, bound, search.limit_prices)
+        return solution
 
-    emphases = _ALTERNATIVES if risk is None else _averse(judge, draft, risk) + _ALTERNATIVES
-    emphases = emphases[: sweeps_within(model, 0.5, 2 if risk is None else 4, len(emphases))]
-    sweeps = sweeps_within(model, 0.03 if risk is None else 0.06, 6, 30)
-    challengers = [model.run_to_failure()]
-    for emphasis in emphases:
-        leaning = Search(model, rng, emphasis, limit_prices=search.limit_prices)
-        challengers.append(leaning.anneal(draft, sweeps))
-    # The model errs, but not by so much; and a fleet that is always short is slow to simulate.
-    ceiling = search.cost(draft) * (1.5 if risk is None else 10)
-    challengers = [each for each in challengers if model.cost(each, _LENIENT) <= ceiling]
+    leanings = _leanings(search, judge, draft, risk)
+    challengers = list(leanings)
     if decisions <= _TINY:
         challengers += explore(model, judge, [draft, *challengers], rng)
     winner = judge.race(draft, challengers, 0.5 if risk is None and decisions > _TINY else 1.5)
+    emphasis = leanings.get(winner, search.emphasis)
     if decisions <= _SMALL and not (trusted and winner is draft):
         winner = polish(model, judge, winner, rng, 1.5)
-    return Solution(winner, bound, search.limit_prices)
+    return Solution(winner, bound, emphasis, search.limit_prices)
+
+
+def _leanings(
+    search: Search, judge: Judge, draft: Draft, risk: Risk | None
+) -> dict[Draft, Emphasis]:
+    """Plan again under other emphases, in case the model errs or the aim is not the mean."""
+    model = search.model
+    emphases = _ALTERNATIVES if risk is None else _averse(judge, draft, risk) + _ALTERNATIVES
+    emphases = emphases[: sweeps_within(model, 0.5, 2 if risk is None else 4, len(emphases))]
+    sweeps = sweeps_within(model, 0.03 if risk is None else 0.06, 6, 30)
+    leanings = {model.run_to_failure(): search.emphasis}
+    for emphasis in emphases:
+        leaning = Search(model, search.rng, emphasis, limit_prices=search.limit_prices)
+        leanings[leaning.anneal(draft, sweeps)] = emphasis
+    # The model errs, but not by so much; and a fleet that is always short is slow to simulate.
+    ceiling = search.cost(draft) * (1.5 if risk is None else 10)
+    return {each: why for each, why in leanings.items() if model.cost(each, _LENIENT) <= ceiling}
 
 
 def _misjudged(judge: Judge, draft: Draft, model_cost: float) -> bool:

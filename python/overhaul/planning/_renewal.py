@@ -3,7 +3,7 @@
 import numpy as np
 
 from overhaul import _core
-from overhaul._arrays import Floats
+from overhaul._arrays import Flags, Floats
 from overhaul.fleet._study import Study, lead_times
 from overhaul.planning._grid import Grid
 
@@ -38,6 +38,10 @@ class RenewalTables:
         pairs = (repeats.cumsum(axis=1) * covered).sum(axis=1) / np.maximum(span[:, 0], 1)
         steady = (self.from_new * covered).sum(axis=1)
         return np.asarray(np.maximum(1 / (1 - np.minimum(pairs, 0.5)), steady + 0.5 * (steady > 1)))
+
+    def highest_chance(self, cells: Flags) -> Floats:
+        """Return each new component's highest chance of failing within one of some cells."""
+        return np.asarray((self._new * cells).max(axis=1))
 
     def counted(self, cap: Floats) -> _core.Renewals:
         """Keep a share of the failures, such that those within a lead time are independent.

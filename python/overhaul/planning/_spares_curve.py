@@ -10,7 +10,7 @@ from overhaul._progress import report_progress
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.fleet._simulator import Simulator
 from overhaul.planning._judge import Judge
-from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
+from overhaul.planning._model import Draft, PriceModel, Solution
 from overhaul.planning._search import Search, sweeps_within
 
 MOST_CURVES = 8
@@ -63,7 +63,7 @@ def spares_curves(evaluation: Evaluation, solution: Solution) -> dict[str, Spare
             search = Search(
                 model,
                 np.random.default_rng(evaluation.seed),
-                Emphasis(),
+                solution.emphasis,
                 limit_prices=solution.limit_prices,
                 components=model.members[stock],
             )

@@ -7,6 +7,7 @@ from overhaul._arrays import Flags, Floats
 from overhaul.fleet._study import lead_times, outage_costs
 from overhaul.planning._model import PriceModel
 
+_NEVER = 1e-15  # a chance of shortage that is lost in rounding
 GRID_SAFETY = 1.1  # on what the continuous clock's grid averages over a cell
 
 
@@ -15,7 +16,17 @@ def can_be_short(model: PriceModel) -> Flags:
     sizes = np.array([len(members) for members in model.members])
     if model.grid.yearly:  # a component fails at most every other year
         return np.asarray(sizes * np.ceil(lead_time / 2) > model.spares)
-    return np.asarray((lead_time > 0) & (sizes > 0))
+    # Within a lead time, each component's failures after the first come at a young age. Chernoff's
+    # bound for a Poisson count of them, at twice the rate on the grid, finds the ample stocks.
+    stock = model.study.components.stock
+    young = model.grid.edges[:-1] < lead_time[stock, None]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates = -np.log1p(-model.tables.highest_chance(young)) / model.grid.cell_length
+        rates[_fails_at_birth(model)] = np.inf
+        mean = 2 * lead_time * np.bincount(stock, rates, len(sizes)) + 1e-9
+        beyond = model.spares + 1 - sizes
+        ample = (beyond > mean) & (beyond * (1 + np.log(mean / beyond)) < np.log(_NEVER))
+    return np.asarray((lead_time > 0) & (sizes > 0) & ~ample)
 
 
 def shortage_stakes(
