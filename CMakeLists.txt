@@ -42,6 +42,7 @@ pybind11_add_module(
   cpp/simulation/continuous_program.cpp
   cpp/simulation/model.cpp
   cpp/simulation/monte_carlo.cpp
+  cpp/simulation/statistics.cpp
   cpp/simulation/stock_sweep.cpp
   cpp/simulation/yearly_program.cpp)
 target_link_libraries(_core PRIVATE Threads::Threads)

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 import overhaul
+from brute_force import BruteForce, tiny_study
 from fleets import mixed_fleet
 from studies import CASES, case
 
@@ -49,3 +50,15 @@ def test_ten_thousand_components(clock, benchmark, note):
     note("times 1,000 components", seconds / small)
     note("peak megabytes", megabytes)
     note("percent above the lower bound", 100 * gap)
+
+
+def test_tiny_fleets(benchmark, note):
+    studies = [tiny_study(seed) for seed in range(1000, 1100)]
+    plans = benchmark.pedantic(lambda: [overhaul.plan(study, scenarios=100) for study in studies])
+    gaps = []
+    for study, plan in zip(studies, plans, strict=True):
+        exact = BruteForce(study, most_bought=2)
+        assert (plan.lower_bound or 0) <= exact.optimum * (1 + 1e-9)
+        gaps.append(exact.cost(plan.schedule) / exact.optimum - 1)
+    note("plans that are the exact optimum", sum(gap < 1e-9 for gap in gaps))
+    note("worst percent above it", 100 * max(gaps))

@@ -1,5 +1,6 @@
 """The clocks beside the plain compiled loops, on hydro80 with a PM every six years."""
 
+import os
 import tracemalloc
 
 import numpy as np
@@ -56,13 +57,20 @@ def test_two_threads(name, beside, note):
     study = case(name)
     schedule = case_schedule("hydro80", study)
 
-    def on(threads):
-        scenarios = 10 * SCENARIOS[name]
-        return overhaul.evaluate(study, schedule, scenarios=scenarios, threads=threads).mean_cost
+    allowed = os.sched_getaffinity(0)
+    pair = sorted(allowed)[:2]
 
-    assert on(1) == on(2)
-    _, ratio = beside(lambda: on(2), lambda: on(1))
-    note("times one thread", ratio)
+    def on(processors):
+        os.sched_setaffinity(0, processors)
+        scenarios = 4 * SCENARIOS[name]
+        result = overhaul.evaluate(study, schedule, scenarios=scenarios, threads=len(processors))
+        os.sched_setaffinity(0, allowed)
+        return result.mean_cost
+
+    assert on(pair) == on(pair[:1])
+    # One thread runs on each processor in turn, since virtual ones differ in speed.
+    _, ratio = beside(lambda: on(pair), lambda: [on([each]) for each in pair], rounds=40)
+    note("times one thread", ratio / 2)
 
 
 def test_memory(benchmark, note):

@@ -24,6 +24,14 @@ void bind_planning(py::module_& module);
 // Answers Ctrl-C and calls `progress`, unless that is None. Use it with the GIL released.
 Watcher python_watcher(const py::object& progress);
 
+// Runs native work with the GIL released, answering Ctrl-C.
+template <typename Work>
+auto natively(const Work& work) {
+  const py::object no_progress = py::none();
+  const py::gil_scoped_release released;
+  return work(python_watcher(no_progress));
+}
+
 // Any other layout or type is copied into this one on the way in.
 template <typename T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;

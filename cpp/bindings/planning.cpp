@@ -13,14 +13,6 @@ namespace {
 using namespace py::literals;
 using Doubles = Array<double>;
 
-// Runs native work with the GIL released, answering Ctrl-C.
-template <typename Work>
-auto natively(const Work& work) {
-  const py::object no_progress = py::none();
-  const py::gil_scoped_release released;
-  return work(python_watcher(no_progress));
-}
-
 template <typename T>
 std::vector<T> sized(const Array<T>& array, Index size) {
   require(array.size() == size, "an array has the wrong length");

@@ -1,7 +1,9 @@
+#include <tuple>
 #include <utility>
 
 #include "bindings/bindings.hpp"
 #include "simulation/continuous_program.hpp"
+#include "simulation/statistics.hpp"
 #include "simulation/yearly_program.hpp"
 
 namespace overhaul::bindings {
@@ -71,6 +73,19 @@ py::tuple simulate(const Model& model, const Array<double>& pm_dates, const Arra
   return py::make_tuple(costs, sums, to_array(tallies.empty));
 }
 
+// The excess is taken over the values at the ranks that `tails` picks.
+auto statistics(const Array<double>& array, const std::vector<Index>& ranks,
+                const std::vector<Index>& tails, int threads) {
+  const auto values = to_span(array);
+  return natively([&](const Watcher& watcher) {
+    const Sample sample(values, threads, watcher);
+    const std::vector<double> ranked = sample.at_ranks(ranks);
+    std::vector<double> thresholds(tails.size());
+    std::ranges::transform(tails, thresholds.begin(), [&](Index tail) { return ranked.at(tail); });
+    return std::tuple(sample.mean(), sample.squares(), ranked, sample.excess_over(thresholds));
+  });
+}
+
 template <typename Model>
 py::class_<Model> bind_model(py::module_& module, const char* name) {
   return py::class_<Model>(module, name)
@@ -82,6 +97,7 @@ py::class_<Model> bind_model(py::module_& module, const char* name) {
 }  // namespace
 
 void bind_simulation(py::module_& module) {
+  module.def("statistics", &statistics, "values"_a, "ranks"_a, "tails"_a, "threads"_a);
   py::class_<Fleet>(module, "Fleet")
       .def(py::init(&make_fleet), py::kw_only(), "horizon"_a, "discount_rate"_a, "cm_cost"_a,
            "stock"_a, "unit"_a, "spares"_a, "lead_time"_a, "outage_cost"_a);

@@ -28,15 +28,18 @@ def actions_of(study: Study, schedule: Schedule | None, argument: str = "schedul
         "pm": {name: index for index, name in enumerate(study.components.id)},
         "buy": {name: index for index, name in enumerate(study.stocks)},
     }
-    for index, (year, action, item) in enumerate(schedule):
-        if item not in positions[action]:
+    years, kinds, names = zip(*schedule, strict=True) if schedule else ((), (), ())
+    dates = np.array(years, dtype=float)
+    items = np.array([positions[k].get(n, -1) for k, n in zip(kinds, names, strict=True)], np.int64)
+    pm = np.array([kind == "pm" for kind in kinds], dtype=bool)
+    doubtful = (items < 0) | (dates >= study.horizon) | (dates % 1 > 0) | ~pm
+    for index in np.flatnonzero(doubtful).tolist():
+        year, action, item = schedule.actions[index]
+        if items[index] < 0:
             kind = "component" if action == "pm" else "stock"
             schedule.origin.refuse(index, unknown(kind, item, positions[action]))
         if problem := _problem(study, year, action, item):
             schedule.origin.refuse(index, problem)
-    dates = np.array([row.year for row in schedule], dtype=float)
-    items = np.array([positions[row.action][row.item] for row in schedule], dtype=np.int64)
-    pm = np.array([row.action == "pm" for row in schedule], dtype=bool)
     return Actions(dates[pm], items[pm], dates[~pm], items[~pm])
 
 

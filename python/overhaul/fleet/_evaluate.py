@@ -11,6 +11,7 @@ import numpy as np
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
 from overhaul._errors import InputError, quote
+from overhaul._threads import thread_count
 from overhaul.fleet._actions import Actions, actions_of, broken_limits, planned_costs, sum_by_year
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
@@ -93,7 +94,7 @@ class Evaluation:
             )
             values = reference.costs
         values -= self.costs
-        summary = summarise(values)
+        summary = summarise(values, thread_count(self.inputs.threads))
         rounding = 1e-12 * self.mean_cost  # equal costs may have been added in another order
         regret = np.count_nonzero(values < -rounding) / self.scenarios
         return NetPresentValue(
@@ -121,7 +122,8 @@ def evaluate(
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not {quote(executor)}")
     actions = actions_of(study, schedule)
-    actions_of(study, against, "against")
+    if against is not None:
+        actions_of(study, against, "against")
     for breach in broken_limits(study, actions):
         warnings.warn(breach, stacklevel=2)
     inputs = Inputs(study, schedule or Schedule(), against or Schedule(), threads)
@@ -147,7 +149,7 @@ def measure(
 ) -> Evaluation:
     study = simulator.study
     sample = simulator.sample(actions, seed=seed, scenarios=scenarios, executor=executor)
-    summary = summarise(sample.costs)
+    summary = summarise(sample.costs, simulator.threads)
     pm_cost, purchase_cost = planned_costs(study, actions, discounted=True)
     spending = np.add(*planned_costs(study, actions, discounted=False)) + sample.cm_spending
     return Evaluation(

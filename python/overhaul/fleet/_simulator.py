@@ -145,11 +145,9 @@ def core_fleet(study: Study) -> _core.Fleet:
 def _yearly_model(study: Study) -> _core.YearlyModel:
     lives = study.components.lives
     years = np.arange(year_count(study) + 1.0)
-    return _core.YearlyModel(
-        core_fleet(study),
-        new_chance=lives.failure_chances(years),
-        first_chance=lives.failure_chances(study.components.age[:, None] + years),
-    )
+    new, age = lives.failure_chances(years), study.components.age
+    first = lives.failure_chances(age[:, None] + years) if age.any() else new
+    return _core.YearlyModel(core_fleet(study), new_chance=new, first_chance=first)
 
 
 def _continuous_model(study: Study) -> _core.ContinuousModel:

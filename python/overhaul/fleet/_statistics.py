@@ -1,10 +1,12 @@
-"""Summaries of a sample, within one extra copy of it."""
+"""Summaries of a sample of costs."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from overhaul import _core
 from overhaul._arrays import Floats
 
 QUANTILE_LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
@@ -25,31 +27,31 @@ class ByLevel(dict[float, float]):
 class Summary:
     mean: float
     std_error: float  # NaN for a single value
-    quantiles: ByLevel
-    cvar: ByLevel
+    quantiles: ByLevel  # interpolated, as by numpy.quantile
+    cvar: ByLevel  # the mean of the highest 1 - level of the values, one of them counted in part
 
 
-def summarise(values: Floats) -> Summary:
-    ordered = np.sort(values)
-    quantiles = ByLevel({level: quantile(ordered, level) for level in QUANTILE_LEVELS})
-    tails = ByLevel({level: cvar(ordered, level) for level in CVAR_LEVELS})
+def summarise(
+    values: Floats,
+    threads: int = 1,
+    quantile_levels: Sequence[float] = QUANTILE_LEVELS,
+    cvar_levels: Sequence[float] = CVAR_LEVELS,
+) -> Summary:
     count = len(values)
-    mean = float(np.clip(values.mean(), ordered[0], ordered[-1]))  # exact when all are equal
-    ordered -= mean
-    squares = float(np.square(ordered, out=ordered).sum())
+    positions = {level: level * (count - 1) for level in quantile_levels}
+    edges = [min(int(level * count), count - 1) for level in cvar_levels]
+    ranks = sorted(
+        {*edges, *map(math.floor, positions.values()), *map(math.ceil, positions.values())}
+    )
+    mean, squares, ranked, excesses = _core.statistics(
+        values, ranks, np.searchsorted(ranks, edges).tolist(), threads
+    )
+    at = dict(zip(ranks, ranked, strict=True))
+    quantiles, cvar = ByLevel(), ByLevel()
+    for level, position in positions.items():
+        below, above = at[math.floor(position)], at[math.ceil(position)]
+        quantiles[level] = below + (above - below) * (position % 1)
+    for level, edge, excess in zip(cvar_levels, edges, excesses, strict=True):
+        cvar[level] = at[edge] + excess / ((1 - level) * count)
     std_error = math.sqrt(squares / (count - 1) / count) if count > 1 else math.nan
-    return Summary(mean, std_error, quantiles, tails)
-
-
-def quantile(ordered: Floats, level: float) -> float:
-    """Interpolate between sorted values, as numpy.quantile does."""
-    position = level * (len(ordered) - 1)
-    below, above = ordered[math.floor(position)], ordered[math.ceil(position)]
-    return float(below + (above - below) * (position % 1))
-
-
-def cvar(ordered: Floats, level: float) -> float:
-    """Return the mean of the highest 1 - level of sorted values, one of them counted in part."""
-    edge = min(int(level * len(ordered)), len(ordered) - 1)
-    excess = (ordered[edge:] - ordered[edge]).sum()
-    return float(ordered[edge] + excess / ((1 - level) * len(ordered)))
+    return Summary(mean, std_error, quantiles, cvar)

@@ -7,7 +7,7 @@ import numpy as np
 
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote
-from overhaul.fleet._statistics import cvar, quantile
+from overhaul.fleet._statistics import summarise
 
 _DEFAULT_LEVEL = 0.95
 _LEVELS = (0.5, 0.999)
@@ -22,17 +22,19 @@ class Risk:
         return f"{self.measure}:{self.level}"
 
     def value(self, costs: Floats) -> float:
-        return (cvar if self.measure == "cvar" else quantile)(np.sort(costs), self.level)
+        summary = summarise(costs, 1, [self.level], [self.level])
+        return (summary.cvar if self.measure == "cvar" else summary.quantiles)[self.level]
 
     def scores(self, costs: Floats) -> Floats:
         """Give each scenario a score whose mean is the measure, so that plans can be paired."""
-        ordered = np.sort(costs)
         if self.measure == "cvar":
-            edge = quantile(ordered, self.level)
+            edge = summarise(costs, 1, [self.level], []).quantiles[self.level]
             return edge + np.maximum(costs - edge, 0) / (1 - self.level)
         # The mean of the quantiles within a narrow band, which is a difference of two CVaRs.
         width = (1 - self.level) * min(0.5, (len(costs) * (1 - self.level)) ** -0.5 * 2)
-        low, high = (quantile(ordered, self.level + side * width) for side in (-1, 1))
+        low, high = summarise(
+            costs, 1, [self.level - width, self.level + width], []
+        ).quantiles.values()
         above = (np.clip(costs, low, high) - low) - (1 - self.level - width) * (high - low)
         return low + above / (2 * width)
 
