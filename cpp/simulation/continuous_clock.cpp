@@ -85,6 +85,7 @@ class Batch {
     screen_.reset(program_, stock, std::ssize(all));
     std::ranges::fill(quiet_until_, 0.0);
     draw_unhindered(stock, all, [&](int component, int number) {
+      screen_.aim(chains_);
       pay(component);
       screen_.count(chains_);
       if (storing) store(all, component, number);

@@ -29,14 +29,20 @@ class Screen {
     counts_.assign(scenarios * (spans_ + 1), 0);
   }
 
-  void count(const Chains& chains) {
+  // Counting is in two steps, so that other work can hide the wait for a large table's memory.
+  void aim(const Chains& chains) {
     Count* const counts = counts_.data();
     const Index row = spans_ + 1;
     const double per_year = per_year_;
-    for (int j = 0; j < chains.count; ++j) {
-      Count& count =
-          counts[chains.scenario[j] * row + static_cast<Index>(chains.time[j] * per_year)];
-      count += static_cast<Count>(count != too_many);
+    for (int j = 0, count = chains.count; j < count; ++j) {
+      aimed_[j] = counts + chains.scenario[j] * row + static_cast<Index>(chains.time[j] * per_year);
+      __builtin_prefetch(aimed_[j], 1);
+    }
+  }
+
+  void count(const Chains& chains) {
+    for (Count* const count : std::span(aimed_).first(chains.count)) {
+      *count += static_cast<Count>(*count != too_many);
     }
   }
 
@@ -70,6 +76,7 @@ class Screen {
   Index spans_ = 0;
   double per_year_ = 0;
   std::vector<Count> counts_;
+  Chains::Column<Count*> aimed_{};
 };
 
 }  // namespace overhaul
