@@ -32,7 +32,7 @@ class Loads {
     }
   }
 
-  // Takes room for the PMs in order, and drops those that no longer fit: a path may have several
+  // Takes room for the PMs in order, and drops those that do not fit: a path may have several
   // in one year.
   void claim(Index component, std::uint8_t* pms) {
     for (Index date = 0; date < problem_.grid.dates() && loads_.rows() > 0; ++date) {

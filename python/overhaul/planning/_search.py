@@ -105,10 +105,8 @@ class Search:
         """Take best responses within the limits until nothing changes."""
         strict = Tolls.flat(0 * self.limit_prices)
         for _ in range(3):
-            before, draft = (
-                draft,
-                self._buy(self.sweep(draft, self._components, strict), strict, totals),
-            )
+            before = draft
+            draft = self._buy(self.sweep(draft, self._components, strict), strict, totals)
             if draft.key() == before.key():
                 break
         return draft
