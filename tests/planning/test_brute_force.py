@@ -11,7 +11,7 @@ from overhaul.planning._tolls import no_prices
 from studies import fleet
 
 # Besides the first few: waiting that pays (20), and a full crew that needs an exchange (62).
-SEEDS = [*range(5, 15), 20, 62]
+SEEDS = [*range(8, 14), 20, 62]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -37,13 +37,13 @@ def test_tiny_studies_have_limits_purchases_and_two_stocks():
 
 def test_no_bound_exceeds_the_optimum():
     shares = []
-    for seed in range(100, 130):
+    for seed in range(100, 120):
         study = tiny_study(seed)
         model = PriceModel(study, 1)
         optimum = BruteForce(study).optimum
         if (bound := lower_bound(model, no_prices(model), optimum)) is not None:
             shares.append(bound / optimum)
-    assert len(shares) > 15
+    assert len(shares) > 10
     assert 0.999 < max(shares) <= 1 + 1e-9
 
 

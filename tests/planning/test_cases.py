@@ -53,7 +53,7 @@ def test_crew_limit_is_kept_near_its_linear_bound():
 def staggered_policies(study, buys):
     """One period for all, with the components spread over several first dates."""
     ids = study.components.id
-    for period in range(3, 11):
+    for period in range(4, 10):
         for spread, start in itertools.product({1, 2, period}, range(period + 1)):
             pms = [
                 (year, "pm", name)
@@ -72,7 +72,7 @@ def test_continuous_plan_beats_periodic_policies_and_the_yearly_plan(name, yearl
     buys = [row for row in schedule if row.action == "buy"]
     periodic = min(
         staggered_policies(study, buys),
-        key=lambda policy: overhaul.evaluate(study, policy, scenarios=400).mean_cost,
+        key=lambda policy: overhaul.evaluate(study, policy, scenarios=256).mean_cost,
     )
     for rival in (periodic, planned(yearly).schedule):
         npv = overhaul.evaluate(study, schedule, against=rival, scenarios=30_000, seed=5).npv

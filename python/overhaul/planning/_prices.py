@@ -8,6 +8,7 @@ from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._polish import explore, polish
+from overhaul.planning._relaxation import respond
 from overhaul.planning._risk import Risk
 from overhaul.planning._search import Search, sweeps_within
 from overhaul.planning._shakes import improve
@@ -52,6 +53,10 @@ def plan_by_prices(model: PriceModel, judge: Judge, risk: Risk | None, seed: int
     trusted = risk is None and not _misjudged(judge, draft, search.cost(draft))
     if trusted and bound is not None and decisions > _TINY:
         return solution
+    if trusted and not draft.pms.any():  # running to failure may be best even with ample spares
+        unlimited = respond(model, 0 * search.limit_prices).value
+        if search.cost(draft) <= unlimited * (1 + _OPTIMAL):
+            return solution
 
     leanings = _leanings(search, judge, draft, risk)
     challengers = list(leanings)
