@@ -25,12 +25,26 @@ add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno -
 pybind11_add_module(
   _core
   NO_EXTRAS
+  cpp/bindings/direct_search.cpp
   cpp/bindings/module.cpp
   cpp/bindings/planning.cpp
+  cpp/bindings/policy.cpp
   cpp/bindings/runtime.cpp
   cpp/bindings/simulation.cpp
+  cpp/direct_search/algebra.cpp
+  cpp/direct_search/barrier.cpp
+  cpp/direct_search/cache.cpp
+  cpp/direct_search/descent.cpp
+  cpp/direct_search/directions.cpp
+  cpp/direct_search/gate.cpp
+  cpp/direct_search/local_models.cpp
+  cpp/direct_search/mads.cpp
+  cpp/direct_search/model_search.cpp
+  cpp/direct_search/poll.cpp
+  cpp/direct_search/quadratic.cpp
   cpp/planning/counts.cpp
   cpp/planning/paths.cpp
+  cpp/planning/policy.cpp
   cpp/planning/pricing.cpp
   cpp/planning/purchases.cpp
   cpp/planning/renewal.cpp

@@ -44,6 +44,12 @@ def range_problem(value: float, *, low: float, high: float, positive: bool) -> s
     return None
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise SettingError(name, f"{name} must be true or false, not {quote(value)}")
+    return value
+
+
 def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return `value` if it is one of `options`."""
     if not isinstance(value, str) or value not in options:

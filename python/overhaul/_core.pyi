@@ -125,3 +125,108 @@ class Assessment:
         noise: float,
         seed: int,
     ) -> _Pms: ...
+
+class Space:
+    def __init__(self, lower: _Floats, upper: _Floats, integer: NDArray[np.bool_]) -> None: ...
+
+class Solver:
+    def __init__(self, solver: object) -> None: ...
+
+class Pattern(enum.Enum):
+    coordinate = 0
+    gps = 1
+    orthomads = 2
+
+class Mads(Solver):
+    def __init__(
+        self,
+        space: Space,
+        *,
+        start: _Floats,
+        unit: _Floats,
+        extreme: NDArray[np.bool_],
+        pattern: Pattern,
+        tolerance: float,
+        opportunistic: bool,
+        speculative: bool,
+        quadratic: bool,
+        vns: bool,
+        seed: int,
+        guide: Solver | None,
+    ) -> None: ...
+
+def ortho_directions(dimension: int, t: int, level: int) -> tuple[_Floats, _Floats, _Floats]: ...
+
+class Stop(enum.Enum):
+    running = 0
+    converged = 1
+    budget = 2
+    target = 3
+    exhausted = 4
+
+class NativeObjective:
+    def __call__(self, point: _Floats) -> list[float]: ...
+
+class Gate:
+    def __init__(
+        self,
+        space: Space,
+        solver: Solver,
+        *,
+        outputs: int,
+        budget: int,
+        batch: int,
+        target: float,
+        cache_size: int,
+        history_size: int,
+    ) -> None: ...
+    def remember(self, point: Sequence[float], outputs: Sequence[float], /) -> None: ...
+    def ask(self) -> list[_Floats]: ...
+    def tell(self, answers: list[list[float]], /) -> None: ...
+    def run(
+        self, objective: NativeObjective, threads: int, progress: Callable[[int], None] | None
+    ) -> None: ...
+    @property
+    def stop(self) -> Stop: ...
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def failures(self) -> int: ...
+    def best(self) -> tuple[_Floats, _Floats]: ...
+    def history(self) -> tuple[_Floats, _Floats]: ...
+
+class PolicyKind(enum.Enum):
+    periods = 0
+    log_periods = 1
+    dates = 2
+
+class Policy:
+    def __init__(
+        self,
+        kind: PolicyKind,
+        *,
+        step: float,
+        dates: Sequence[float],
+        priced: Sequence[int],
+        earliest: Sequence[float],
+        blackout: Sequence[bool],
+        pm_cost: Sequence[float],
+        price: Sequence[float],
+        most_pms: Sequence[float],
+        most_spending: Sequence[float],
+    ) -> None: ...
+    @property
+    def limited(self) -> bool: ...
+    def actions(
+        self, fleet: Fleet, point: _Floats
+    ) -> tuple[_Floats, NDArray[np.int64], _Floats, NDArray[np.int64]]: ...
+    def objective(
+        self,
+        model: YearlyModel | ContinuousModel,
+        *,
+        seed: int,
+        first: int,
+        count: int,
+        threads: int,
+        instruction_set: InstructionSet,
+    ) -> NativeObjective: ...

@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from overhaul._atomic import refusing_bad_path
 from overhaul._errors import InputError, nearest
 from overhaul._extras import require
 from overhaul.cli._example import EXAMPLES, STUDIES
-from overhaul.files._atomic import refusing_bad_path
 from overhaul.files._study import read_study_files
 from overhaul.fleet._study import Study
 

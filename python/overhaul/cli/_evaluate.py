@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
+from overhaul._atomic import make_folder
 from overhaul.cli._common import add_study_arguments, check_report, open_study
 from overhaul.cli._summary import evaluation_fields, evaluation_lines, study_line
 from overhaul.cli._terminal import show, show_json
-from overhaul.files._atomic import make_folder
 from overhaul.files._schedule import read_schedule
 from overhaul.fleet._evaluate import evaluate
 

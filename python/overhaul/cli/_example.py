@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from overhaul import _checks
+from overhaul._atomic import make_folder, refusing_bad_path, write_atomically
 from overhaul._errors import InputError
 from overhaul.cli._terminal import show, show_json
-from overhaul.files._atomic import make_folder, refusing_bad_path, write_atomically
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 STUDIES = {

@@ -62,7 +62,7 @@ def _check_plot(path: str, records: str) -> None:
 def _write_plot(path: str, fit: "LifetimeFit") -> None:
     from matplotlib.figure import Figure
 
-    from overhaul.files._atomic import make_folder, write_atomically
+    from overhaul._atomic import make_folder, write_atomically
     from overhaul.report._fit_plot import plot_fit
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")

@@ -4,11 +4,11 @@ import argparse
 import warnings
 from pathlib import Path
 
+from overhaul._atomic import make_folder
 from overhaul._errors import InputError
 from overhaul.cli._common import add_study_arguments, check_output, check_report, open_study
 from overhaul.cli._summary import evaluation_fields, plan_lines, study_line
 from overhaul.cli._terminal import attributes, show, show_json
-from overhaul.files._atomic import make_folder
 from overhaul.files._schedule import write_schedule
 from overhaul.files._tables import read_table
 from overhaul.fleet._schedule import SCHEDULE_LAYOUT
@@ -23,6 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--risk", metavar="R", help="minimise cvar:LEVEL or quantile:LEVEL instead of the mean"
     )
+    parser.add_argument("--budget", type=int, metavar="N", help="schedules that a search may try")
+    parser.add_argument("--search-scenarios", type=int, metavar="N", help="to try each on")
+    parser.add_argument("--solver", metavar="S", help="of the method periodic (mads)")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -40,6 +43,9 @@ def run(args: argparse.Namespace) -> None:
         scenarios=args.scenarios,
         seed=args.seed,
         threads=args.threads,
+        budget=args.budget,
+        search_scenarios=args.search_scenarios,
+        solver=args.solver,
     )
     make_folder(folder)
     for path in schedules:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
-from overhaul.files._atomic import write_atomically
+from overhaul._atomic import write_atomically
 
 _Rows = Iterable[Sequence[object]]
 

@@ -51,6 +51,19 @@ class Simulator:
         part = _part_size(count) if threaded else 32 * math.ceil(count / 32)
         return self._simulate(actions, seed, first, count, part)[0]
 
+    def objective(
+        self, policy: _core.Policy, *, seed: int, first: int, count: int, threads: int
+    ) -> _core.NativeObjective:
+        """Return the mean cost of a policy's schedules as a compiled function."""
+        return policy.objective(
+            self._model,
+            seed=seed,
+            first=first,
+            count=count,
+            threads=threads,
+            instruction_set=self._instruction_set,
+        )
+
     def sample(
         self,
         actions: Actions,

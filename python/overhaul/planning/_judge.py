@@ -11,7 +11,7 @@ from overhaul.fleet._study import lead_times
 from overhaul.planning._model import Draft, PriceModel
 from overhaul.planning._risk import Risk
 
-_FIRST_SCENARIO = 2**40
+FIRST_SEARCH_SCENARIO = 2**40  # beyond those of any evaluation
 _FIRST_ROUND = 16_384  # at most
 _SURE_ROUND = 32_768  # fewer scenarios may miss a rare outage altogether
 _LAST_ROUND = 1_048_576
@@ -24,7 +24,7 @@ class Judge:
 
     def __init__(self, model: PriceModel, simulator: Simulator, risk: Risk | None, seed: int):
         self._model, self._simulator, self._risk, self._seed = model, simulator, risk, seed
-        self._next_scenario = _FIRST_SCENARIO
+        self._next_scenario = FIRST_SEARCH_SCENARIO
         self.spent = 0.0
         study = model.study
         size = len(study.components) + 8 * len(study.stocks)

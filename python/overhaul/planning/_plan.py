@@ -2,20 +2,34 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from overhaul import _checks
-from overhaul.fleet._actions import actions_of, schedule_of
+from overhaul._errors import InputError
+from overhaul.fleet._actions import Actions, actions_of, schedule_of
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
+from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import PriceModel, Solution
 from overhaul.planning._prices import plan_by_prices
 from overhaul.planning._risk import risk_of
 from overhaul.planning._spares_curve import SparesCurve, spares_curves
 
-METHODS = ("prices",)
+if TYPE_CHECKING:
+    from overhaul.optimize._method import Method
+
+# With the options that each takes.
+METHODS = {
+    "prices": ("risk",),
+    "periodic": ("budget", "search_scenarios", "solver"),
+    "mads": ("budget", "search_scenarios"),
+}
+_MOST_SEARCH_SCENARIOS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +48,13 @@ class Plan:
     method: str
     risk: str | None  # what was minimised, if not the mean
     risk_cost: float | None  # and its value
-    _solution: Solution = field(repr=False)
+    _solution: Solution | None = field(repr=False)
 
     @cached_property
     def spares_curve(self) -> dict[str, SparesCurve]:
         """Cost against number of spares for the stocks with a price, found when first asked for."""
-        if all(stock.price is None for stock in self.evaluation.inputs.study.stocks.values()):
+        stocks = self.evaluation.inputs.study.stocks.values()
+        if self._solution is None or all(stock.price is None for stock in stocks):
             return {}
         return spares_curves(self.evaluation, self._solution)
 
@@ -52,28 +67,77 @@ def plan(
     scenarios: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
+    budget: int | None = None,
+    search_scenarios: int | None = None,
+    solver: "str | Method | None" = None,
 ) -> Plan:
     """Choose when to replace each component and when to buy spares, within the study's limits.
 
     The plan minimises the mean life-cycle cost, or with `risk` such as "cvar:0.95" or
     "quantile:0.9", that measure of it. It is then evaluated on `scenarios` fresh scenarios. The
     same seed gives the same plan on any number of threads.
+
+    The methods "periodic" and "mads" search on the simulator: at most `budget` schedules, each on
+    the same `search_scenarios`. "periodic" takes any method of `minimize` as its `solver`.
     """
     scenarios, seed = checked_sampling(study, scenarios, seed)
-    _checks.choice("method", method, METHODS)
+    _check_options(
+        method, risk=risk, budget=budget, search_scenarios=search_scenarios, solver=solver
+    )
     aversion = risk_of(risk)
     simulator = Simulator(study, threads)
     model = PriceModel(study, simulator.threads)
-    solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
-    schedule = schedule_of(study, model.actions(solution.draft))
+    solution = None
+    if method == "prices":
+        solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
+        actions = model.actions(solution.draft)
+    else:
+        actions = _search(method, model, simulator, seed, budget, search_scenarios, solver)
+    schedule = schedule_of(study, actions)
     inputs = Inputs(study, schedule, Schedule(), threads)
     evaluation = measure(simulator, actions_of(study, schedule), inputs, scenarios, seed)
     return Plan(
         schedule=schedule,
         evaluation=evaluation,
-        lower_bound=solution.lower_bound,
+        lower_bound=solution.lower_bound if solution else _bound(method, model, evaluation),
         method=method,
         risk=None if aversion is None else str(aversion),
         risk_cost=None if aversion is None else aversion.value(evaluation.costs),
         _solution=solution,
     )
+
+
+def _check_options(method: str, **options: object) -> None:
+    taken = METHODS[_checks.choice("method", method, METHODS)]
+    for name, value in options.items():
+        if value is not None and name not in taken:
+            takers = " or ".join(repr(other) for other in METHODS if name in METHODS[other])
+            raise InputError(f"{name} needs the method {takers}, not {method!r}")
+
+
+def _search(
+    method: str,
+    model: PriceModel,
+    simulator: Simulator,
+    seed: int,
+    budget: int | None,
+    scenarios: int | None,
+    solver: "str | Method | None",
+) -> Actions:
+    from overhaul.planning import _policies  # here, because SciPy's optimize is slow to import
+
+    if budget is not None:
+        budget = _checks.whole("budget", budget, low=1)
+    if scenarios is not None:
+        scenarios = _checks.whole("search_scenarios", scenarios, low=1, high=_MOST_SEARCH_SCENARIOS)
+    effort = _policies.Effort(budget, scenarios, seed)
+    if method == "mads":
+        return _policies.plan_dates(model, simulator, effort)
+    return _policies.plan_periodic(model, simulator, effort, "mads" if solver is None else solver)
+
+
+def _bound(method: str, model: PriceModel, evaluation: Evaluation) -> float | None:
+    if method == "periodic" and not model.grid.yearly:
+        return None  # its dates are not multiples of pm_step
+    no_prices = np.zeros((len(model.limits), len(model.typical_pm_cost)))
+    return lower_bound(model, no_prices, evaluation.mean_cost)

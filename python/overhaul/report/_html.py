@@ -3,10 +3,10 @@
 import os
 from importlib.resources import files
 
+from overhaul._atomic import write_atomically
 from overhaul._errors import InputError, quote
 from overhaul._extras import require
 from overhaul._figures import counted
-from overhaul.files._atomic import write_atomically
 from overhaul.fleet._actions import broken_limits
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.planning._plan import Plan

@@ -1,0 +1,163 @@
+#include <utility>
+
+#include "bindings/bindings.hpp"
+#include "direct_search/gate.hpp"
+#include "direct_search/mads.hpp"
+
+namespace overhaul::bindings {
+namespace {
+
+using namespace py::literals;
+using namespace direct_search;
+
+Array<double> copy_of(View values) { return Array<double>(std::ssize(values), values.data()); }
+
+Array<double> rows_of(const Vector& values, Index width) {
+  return Array<double>({std::ssize(values) / width, width}, values.data());
+}
+
+// A Python object with the methods `propose` and `learn`.
+class PythonSolver final : public Solver {
+ public:
+  explicit PythonSolver(py::object solver) : solver_(std::move(solver)) {}
+
+  bool next(std::span<double> point) override {
+    const py::gil_scoped_acquire gil;
+    const py::object proposal = solver_.attr("propose")();
+    if (proposal.is_none()) return false;
+    const auto values = proposal.cast<Array<double>>();
+    require(values.size() == std::ssize(point), "a proposal has the wrong size");
+    std::ranges::copy(to_span(values), point.begin());
+    return true;
+  }
+
+  void tell(View point, View outputs) override { learn(point, outputs); }
+
+  void learn(View point, View outputs) override {
+    const py::gil_scoped_acquire gil;
+    solver_.attr("learn")(copy_of(point), copy_of(outputs));
+  }
+
+ private:
+  py::object solver_;
+};
+
+Space make_space(const Array<double>& lower, const Array<double>& upper,
+                 const Array<std::uint8_t>& integer) {
+  require(lower.size() == upper.size() && lower.size() == integer.size(), "sizes differ");
+  return {to_vector(lower), to_vector(upper), to_vector(integer)};
+}
+
+std::shared_ptr<Mads> make_mads(const Space& space, const Array<double>& start,
+                                const Array<double>& unit, const Array<std::uint8_t>& extreme,
+                                Pattern pattern, double tolerance, bool opportunistic,
+                                bool speculative, bool quadratic, bool vns, std::uint64_t seed,
+                                std::shared_ptr<Solver> guide) {
+  return std::make_shared<Mads>(
+      MadsSettings{space, to_vector(start), to_vector(unit), to_vector(extreme), pattern, tolerance,
+                   opportunistic, speculative, quadratic, vns, seed},
+      std::move(guide));
+}
+
+std::unique_ptr<Gate> make_gate(const Space& space, std::shared_ptr<Solver> solver, Index outputs,
+                                Index budget, Index batch, double target, Index cache_size,
+                                Index history_size) {
+  return std::make_unique<Gate>(
+      space, GateSettings{outputs, budget, batch, target, cache_size, history_size},
+      std::move(solver));
+}
+
+// The GIL is held: a step is short, and the gate is not for two threads at once.
+py::list ask(Gate& gate) {
+  const Index count = gate.ask([] {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  });
+  py::list points(count);
+  for (Index k = 0; k < count; ++k) points[k] = copy_of(gate.waiting(k));
+  return points;
+}
+
+void tell(Gate& gate, const py::list& answers) {
+  Vector outputs;
+  for (const py::handle answer : answers) {
+    for (const py::handle value : answer.cast<py::list>()) outputs.push_back(value.cast<double>());
+  }
+  gate.tell(outputs);
+}
+
+void run(Gate& gate, const NativeObjective& objective, int threads, const py::object& progress) {
+  require(objective.variables == gate.variables() && objective.outputs == gate.outputs(),
+          "the objective does not fit the gate");
+  const py::gil_scoped_release released;
+  gate.run(objective.evaluate, threads, python_watcher(progress));
+}
+
+// The Halton point t, its adjusted direction at a level, and the basis that this gives.
+py::tuple ortho_directions(Index dimension, Index t, int level) {
+  const Halton halton(dimension);
+  Vector v(dimension);
+  for (Index i = 0; i < dimension; ++i) v[i] = halton.at(t, i);
+  const Vector q = adjusted_direction(v, level);
+  const Householder basis(q);
+  Matrix<double> columns(dimension, dimension);
+  for (Index i = 0; i < dimension; ++i) {
+    for (Index j = 0; j < dimension; ++j) columns[i][j] = basis.at(i, j);
+  }
+  return py::make_tuple(to_array(v), to_array(q), to_array(columns));
+}
+
+void bind_gate(py::module_& module) {
+  py::enum_<Stop>(module, "Stop")
+      .value("running", Stop::running)
+      .value("converged", Stop::converged)
+      .value("budget", Stop::budget)
+      .value("target", Stop::target)
+      .value("exhausted", Stop::exhausted);
+  py::class_<NativeObjective>(module, "NativeObjective")
+      .def("__call__", [](const NativeObjective& objective, const Array<double>& point) {
+        require(point.size() == objective.variables, "the point has the wrong size");
+        Vector outputs(objective.outputs);
+        objective.evaluate(to_span(point), outputs, [] {});
+        return outputs;
+      });
+  py::class_<Gate>(module, "Gate")
+      .def(py::init(&make_gate), "space"_a, "solver"_a, py::kw_only(), "outputs"_a, "budget"_a,
+           "batch"_a, "target"_a, "cache_size"_a, "history_size"_a)
+      .def("remember", [](Gate& gate, const Vector& x, const Vector& y) { gate.remember(x, y); })
+      .def("ask", &ask)
+      .def("tell", &tell)
+      .def("run", &run, "objective"_a, "threads"_a, "progress"_a)
+      .def_property_readonly("stop", &Gate::stop)
+      .def_property_readonly("evaluations", &Gate::evaluations)
+      .def_property_readonly("failures", &Gate::failures)
+      .def("best",
+           [](const Gate& gate) {
+             return py::make_tuple(copy_of(gate.best_point()), copy_of(gate.best_outputs()));
+           })
+      .def("history", [](const Gate& gate) {
+        return py::make_tuple(rows_of(gate.past_points(), gate.variables()),
+                              rows_of(gate.past_outputs(), gate.outputs()));
+      });
+}
+
+}  // namespace
+
+void bind_direct_search(py::module_& module) {
+  py::class_<Space>(module, "Space").def(py::init(&make_space), "lower"_a, "upper"_a, "integer"_a);
+  py::class_<Solver, std::shared_ptr<Solver>>(module, "Solver")
+      .def(py::init([](const py::object& solver) -> std::shared_ptr<Solver> {
+        return std::make_shared<PythonSolver>(solver);
+      }));
+  py::enum_<Pattern>(module, "Pattern")
+      .value("coordinate", Pattern::coordinate)
+      .value("gps", Pattern::gps)
+      .value("orthomads", Pattern::orthomads);
+  py::class_<Mads, Solver, std::shared_ptr<Mads>>(module, "Mads")
+      .def(py::init(&make_mads), "space"_a, py::kw_only(), "start"_a, "unit"_a, "extreme"_a,
+           "pattern"_a, "tolerance"_a, "opportunistic"_a, "speculative"_a, "quadratic"_a, "vns"_a,
+           "seed"_a, "guide"_a);
+  module.def("ortho_directions", &ortho_directions, "dimension"_a, "t"_a, "level"_a);
+  bind_gate(module);
+}
+
+}  // namespace overhaul::bindings

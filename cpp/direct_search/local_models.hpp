@@ -1,0 +1,47 @@
+// Fits quadratic models to the evaluations nearest to a centre.
+#pragma once
+
+#include "direct_search/barrier.hpp"
+#include "direct_search/quadratic.hpp"
+
+namespace overhaul::direct_search {
+
+// Steps are measured in units. Lengths follow a metric that the objective's curvature shapes, so
+// that the points along a narrow valley count as near.
+class LocalModels {
+ public:
+  LocalModels(View unit, Index outputs);
+
+  void observe(View point, View outputs);
+  // Fits for steps of about the given length. False if the evaluations do not suffice.
+  bool fit(const Evaluated& centre, double reach);
+  void reshape_metric();
+
+  [[nodiscard]] const std::vector<Quadratic>& models() const { return models_; }
+  [[nodiscard]] const Matrix<double>& metric() const { return metric_; }
+  // How little the last fit knows about a step.
+  [[nodiscard]] double doubt(View step) const;
+
+ private:
+  void choose_neighbours(const Evaluated& centre, double reach);
+  bool factorise_kernel();
+  bool fit_output(Index output, double at_centre);
+
+  Vector unit_;
+  Index n_;
+  Index most_neighbours_;
+  Matrix<double> points_;  // the latest evaluations, in a ring
+  Matrix<double> outputs_;
+  Index observed_ = 0;
+  std::vector<Quadratic> models_;
+  Matrix<double> metric_;
+  Matrix<double> root_;  // root' root is the metric
+  double reach_ = 1;
+  // Of the last fit, by neighbour.
+  std::vector<Index> neighbours_;
+  Matrix<double> steps_;
+  Matrix<double> shaped_;  // root times step, over the reach
+  Matrix<double> factor_;
+};
+
+}  // namespace overhaul::direct_search

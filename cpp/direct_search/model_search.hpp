@@ -1,0 +1,41 @@
+// The search step that minimises quadratic models within a trust region.
+#pragma once
+
+#include "direct_search/local_models.hpp"
+#include "direct_search/poll.hpp"
+
+namespace overhaul::direct_search {
+
+class ModelSearch {
+ public:
+  explicit ModelSearch(const MadsSettings& settings);
+
+  void observe(View point, View outputs);
+  // Writes a point that the models expect to beat the centre, or returns false.
+  bool propose(const Evaluated& centre, double frame, std::span<double> point);
+  // Adapts the radius to the outputs at that point. Returns whether to try again before polling.
+  bool judge(View outputs, double frame);
+  // Puts first the poll points that promise most, or teach the models most.
+  void order(Poll& poll, const Evaluated& centre, double frame);
+
+  [[nodiscard]] double last_length() const { return length_; }
+
+ private:
+  bool refit(const Evaluated& centre, double frame);
+  [[nodiscard]] Vector step_between(View centre, View point) const;
+  Vector minimise(View centre);
+
+  const MadsSettings& settings_;
+  LocalModels local_;
+  bool fitted_ = false;
+  bool stale_ = true;
+  Index fits_ = 0;
+  double radius_ = 1;
+  Vector margins_;  // by output: how far the last trial exceeded its model
+  // Of the last trial.
+  double length_ = 1;
+  Vector at_centre_;
+  Vector expected_;
+};
+
+}  // namespace overhaul::direct_search

@@ -1,0 +1,7 @@
+"""Derivative-free optimisation of costly functions."""
+
+from overhaul.optimize._mads import Mads
+from overhaul.optimize._minimize import minimize
+from overhaul.optimize._optimizer import Optimizer
+
+__all__ = ["Mads", "Optimizer", "minimize"]

@@ -1,0 +1,105 @@
+"""One call for every method."""
+
+import inspect
+import os
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from overhaul import _checks
+from overhaul._errors import InputError, quote, unknown
+from overhaul._threads import thread_count
+from overhaul.optimize._box import box_of
+from overhaul.optimize._driver import Callback, drive
+from overhaul.optimize._mads import Mads
+from overhaul.optimize._method import Method
+from overhaul.optimize._objective import Tolerated, objective_of
+from overhaul.optimize._run import Run
+
+_DERIVATIVES = ("jac", "hess", "hessp")
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike | None = None,
+    *,
+    bounds: Any = None,
+    method: str | Method = "mads",
+    budget: int | None = None,
+    seed: int = 0,
+    constraints: Any = None,
+    integrality: ArrayLike | None = None,
+    target: float | None = None,
+    callback: Callback | None = None,
+    executor: Executor | None = None,
+    batch: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    tolerate: Tolerated = (),
+    args: tuple[Any, ...] = (),
+    **from_scipy: Any,
+) -> OptimizeResult:
+    """Minimise `fun(x, *args)` within `bounds`, in at most `budget` calls and without derivatives.
+
+    A constraint holds when it is at most 0. `constraints` are functions of x, or else the number
+    of values that `fun` returns after the objective. A value that is not finite marks a failed
+    evaluation, as does an exception of a type in `tolerate`.
+
+    `batch` points at a time go to the `executor`, by default one per worker. Each evaluation is
+    added to the file `checkpoint`, from which a later call resumes. `callback(best)` is called
+    after each batch, and stops the search by returning true. The search also stops at a feasible
+    value of `target` or less.
+
+    This function can be the `method` of scipy.optimize.minimize.
+    """
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, not {quote(callback)}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {quote(executor)}")
+    if from_scipy:
+        method, callback = _as_scipy_means(from_scipy, method, callback)
+    if batch is None:
+        batch = 1 if executor is None else getattr(executor, "_max_workers", thread_count(None))
+    start = box_of(x0, bounds, integrality).start
+    objective = objective_of(fun, args, constraints, tolerate, start)
+    run = Run(
+        x0,
+        bounds=bounds,
+        method=method,
+        budget=budget,
+        seed=seed,
+        constraints=objective.constraints,
+        integrality=integrality,
+        target=target,
+        batch=batch,
+        checkpoint=checkpoint,
+    )
+    return drive(run, objective, executor, callback)
+
+
+def _as_scipy_means(
+    given: dict[str, Any], method: str | Method, callback: Callback | None
+) -> tuple[str | Method, Callback | None]:
+    """Take what scipy.optimize.minimize passes to a custom method."""
+    if strange := sorted(given.keys() - {*_DERIVATIVES, "tol"}):
+        if strange[0] in ("maxiter", "maxfev", "maxfun"):
+            raise InputError(f"unknown argument {strange[0]!r}; the limit is called 'budget'")
+        known = [name for name in inspect.signature(minimize).parameters if name != "from_scipy"]
+        raise InputError(unknown("argument", strange[0], known))
+    if any(given.get(name) is not None for name in _DERIVATIVES):
+        warnings.warn("derivatives are not used", RuntimeWarning, stacklevel=4)
+    if given.get("tol") is not None:
+        method = Mads() if method == "mads" else method
+        if not isinstance(method, Mads):
+            raise InputError("tol is the tolerance of MADS, and means nothing to this method")
+        method = replace(method, tolerance=_checks.number("tol", given["tol"], low=1e-15, high=1))
+    if callback is None or "hessp" not in given:
+        return method, callback
+    theirs: Callable[..., object] = callback
+    if set(inspect.signature(theirs).parameters) == {"intermediate_result"}:
+        return method, lambda best: theirs(intermediate_result=best)
+    return method, lambda best: theirs(best.x) is True

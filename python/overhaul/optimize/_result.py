@@ -1,0 +1,65 @@
+"""What an optimisation returns."""
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from overhaul import _core
+from overhaul._arrays import frozen
+from overhaul.optimize._method import Task
+
+# A reason's position is its status.
+_REASONS = {
+    "converged": "the search converged",
+    "budget": "the budget of {budget:,} evaluations is spent",
+    "target": "the target is reached",
+    "exhausted": "every point within the bounds has been evaluated",
+    "callback": "the callback asked to stop",
+    "running": "the search is not finished",
+    "infeasible": "no point met the constraints",
+    "failed": "every evaluation failed",
+}
+
+
+def best_so_far(gate: _core.Gate, task: Task) -> OptimizeResult:
+    point, outputs = gate.best()
+    if len(outputs) == 0:
+        point, outputs = task.box.start.copy(), np.full(1 + task.constraints, np.nan)
+    return OptimizeResult(
+        x=point,
+        fun=float(outputs[0]),
+        constraints=outputs[1:],
+        maxcv=float(outputs[1:].max(initial=0)),
+        nfev=gate.evaluations,
+        nfail=gate.failures,
+    )
+
+
+def result_of(gate: _core.Gate, task: Task, reason: str, target: float | None) -> OptimizeResult:
+    result = best_so_far(gate, task)
+    message = _REASONS[reason].format(budget=task.budget)
+    success = reason != "running"
+    if result.nfev and (result.nfail == result.nfev or result.maxcv > 0):
+        reason, success = "failed" if result.nfail == result.nfev else "infeasible", False
+        message = f"{_REASONS[reason]}, and {message}"
+    elif success and target is not None and result.fun > target:
+        message, success = f"{message}, short of the target", False
+    result.update(
+        success=success,
+        status=list(_REASONS).index(reason),
+        reason=reason,
+        message=message,
+        history=_history(gate),
+    )
+    return result
+
+
+def _history(gate: _core.Gate) -> np.recarray[tuple[int], np.dtype[np.record]]:
+    points, outputs = gate.history()
+    fields = [
+        ("x", float, points.shape[1:]),
+        ("fun", float, ()),
+        ("constraints", float, (outputs.shape[1] - 1,)),
+    ]
+    history: np.recarray[tuple[int], np.dtype[np.record]] = np.recarray(len(points), fields)
+    history.x, history.fun, history.constraints = points, outputs[:, 0], outputs[:, 1:]
+    return frozen(history)

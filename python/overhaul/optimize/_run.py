@@ -1,0 +1,96 @@
+"""One optimisation: a method behind the evaluation gate, with its checkpoint."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from scipy.optimize import OptimizeResult
+
+from overhaul import _checks, _core
+from overhaul._arrays import Floats
+from overhaul._progress import report_progress
+from overhaul.optimize._box import box_of
+from overhaul.optimize._checkpoint import Checkpoint
+from overhaul.optimize._mads import Mads
+from overhaul.optimize._method import Method, Task
+from overhaul.optimize._result import best_so_far, result_of
+
+METHODS: dict[str, type[Method]] = {"mads": Mads}
+MAX_BATCH = 10_000
+MAX_CONSTRAINTS = 10_000
+_CACHE_NUMBERS = 2**24  # an entry takes as much room as 12 numbers, besides its outputs
+_HISTORY_NUMBERS = 2**24
+
+
+class Run:
+    def __init__(
+        self,
+        x0: object,
+        *,
+        bounds: Any,
+        method: str | Method,
+        budget: int | None,
+        seed: int,
+        constraints: int = 0,
+        integrality: object = None,
+        target: float | None = None,
+        batch: int = 1,
+        checkpoint: str | os.PathLike[str] | None = None,
+        program: object = None,
+    ) -> None:
+        box = box_of(x0, bounds, integrality)
+        if not isinstance(method, Method):
+            method = METHODS[_checks.choice("method", method, METHODS)]()
+        if budget is None:
+            budget = method._default_budget(max(int(box.free.sum()), 1))
+        self.task = task = Task(
+            box,
+            start_given=x0 is not None,
+            constraints=_checks.whole("constraints", constraints, high=MAX_CONSTRAINTS),
+            budget=_checks.whole("budget", budget, low=1, high=10**18),
+            seed=_checks.whole("seed", seed, high=2**64 - 1),
+        )
+        self.target = None if target is None else _checks.number("target", target, low=-math.inf)
+        outputs = 1 + task.constraints
+        solver = method._solver(task)
+        self.gate = _core.Gate(
+            box.space(),
+            solver if isinstance(solver, _core.Solver) else _core.Solver(solver),
+            outputs=outputs,
+            budget=task.budget,
+            batch=_checks.whole("batch", batch, low=1, high=MAX_BATCH),
+            target=-math.inf if self.target is None else self.target,
+            cache_size=_CACHE_NUMBERS // (12 + outputs),
+            history_size=_HISTORY_NUMBERS // (len(box.lower) + outputs),
+        )
+        self.resumed = 0
+        self._checkpoint = None
+        if checkpoint is not None:
+            self._checkpoint = Checkpoint(checkpoint, box, task.constraints, program)
+            for point, remembered in self._checkpoint.read():
+                self.gate.remember(point.tolist(), remembered)
+                self.resumed += 1
+
+    def save(self, point: Floats, outputs: Sequence[float]) -> None:
+        """Keep an evaluation as soon as it is known, even if its batch never ends."""
+        if self._checkpoint is not None:
+            self._checkpoint.append(point, outputs)
+
+    def close(self) -> None:
+        if self._checkpoint is not None:
+            self._checkpoint.close()
+
+    def report(self, evaluations: int) -> None:
+        report_progress("Optimising", evaluations, max(self.task.budget, evaluations))
+
+    def natively(self, objective: _core.NativeObjective, threads: int) -> OptimizeResult:
+        """Run to the end on a compiled objective, without Python."""
+        self.gate.run(objective, threads, self.report)
+        return self.result()
+
+    def best(self) -> OptimizeResult:
+        return best_so_far(self.gate, self.task)
+
+    def result(self, reason: str | None = None) -> OptimizeResult:
+        return result_of(self.gate, self.task, reason or self.gate.stop.name, self.target)
