@@ -26,6 +26,7 @@ pybind11_add_module(
   _core
   NO_EXTRAS
   cpp/bindings/direct_search.cpp
+  cpp/bindings/kriging.cpp
   cpp/bindings/module.cpp
   cpp/bindings/planning.cpp
   cpp/bindings/policy.cpp
@@ -42,6 +43,13 @@ pybind11_add_module(
   cpp/direct_search/model_search.cpp
   cpp/direct_search/poll.cpp
   cpp/direct_search/quadratic.cpp
+  cpp/kriging/blas.cpp
+  cpp/kriging/correlation.cpp
+  cpp/kriging/factor.cpp
+  cpp/kriging/posterior.cpp
+  cpp/kriging/precision.cpp
+  cpp/kriging/prediction.cpp
+  cpp/kriging/trend.cpp
   cpp/planning/counts.cpp
   cpp/planning/paths.cpp
   cpp/planning/policy.cpp
@@ -71,7 +79,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES
   target_compile_definitions(_core PRIVATE OVERHAUL_X86)
 endif()
 foreach(instruction_set IN LISTS instruction_sets)
-  add_library(kernels_${instruction_set} OBJECT cpp/simulation/continuous_kernel.cpp
+  add_library(kernels_${instruction_set} OBJECT cpp/kriging/correlation_kernel.cpp
+                                                cpp/kriging/triangle_kernel.cpp
+                                                cpp/simulation/continuous_kernel.cpp
                                                 cpp/simulation/yearly_kernel.cpp)
   target_compile_definitions(kernels_${instruction_set} PRIVATE OVERHAUL_TARGET_${instruction_set})
   target_link_libraries(_core PRIVATE kernels_${instruction_set})

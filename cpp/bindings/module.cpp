@@ -7,4 +7,5 @@ PYBIND11_MODULE(_core, module) {
   overhaul::bindings::bind_direct_search(module);
   overhaul::bindings::bind_planning(module);
   overhaul::bindings::bind_policy(module);
+  overhaul::bindings::bind_kriging(module);
 }

@@ -230,3 +230,41 @@ class Policy:
         threads: int,
         instruction_set: InstructionSet,
     ) -> NativeObjective: ...
+
+class KernelFamily(enum.Enum):
+    matern12 = 0
+    matern32 = 1
+    matern52 = 2
+    gaussian = 3
+    power_exponential = 4
+
+class Blas: ...
+
+class KrigingDesign:
+    def extended(self, point: _Floats, diagonal: float) -> KrigingDesign | None: ...
+    def log_determinant(self) -> float: ...
+    def left_out_precisions(self, threads: int) -> _Floats: ...
+    def covariances(self, points: _Floats, threads: int) -> _Floats: ...
+
+def factorise(
+    blas: Blas,
+    points: _Floats,
+    family: KernelFamily,
+    product: bool,
+    power: float,
+    lengths: _Floats,
+    degree: int,
+    diagonal: _Floats,
+    instruction_set: InstructionSet,
+    threads: int,
+) -> KrigingDesign | None: ...
+
+class Posterior:
+    def __init__(self, design: KrigingDesign, responses: _Floats) -> None: ...
+    @property
+    def misfit(self) -> float: ...
+    def weights(self) -> _Floats: ...
+    def likelihood_slopes(self, variance: float, threads: int) -> tuple[_Floats, _Floats]: ...
+    def predict(
+        self, points: _Floats, outputs: int, offset: float, deviation: float, threads: int
+    ) -> list[_Floats]: ...

@@ -1,0 +1,75 @@
+"""What a pickled `Kriging` holds: plain lists and numbers, and no factor, which is made again.
+
+Every version that was ever written must stay readable, and predict what it did.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from overhaul import _threads
+from overhaul._errors import InputError, quote
+from overhaul.surrogates._model import Model
+from overhaul.surrogates._scaling import Scaling
+from overhaul.surrogates._settings import Hyperparameters, Settings
+
+VERSION = 1
+
+
+def save(options: Mapping[str, Any], fitted: tuple[Scaling, Model] | None) -> dict[str, Any]:
+    plain = {
+        name: value.tolist() if hasattr(value, "tolist") else value
+        for name, value in options.items()
+    }
+    return {"version": VERSION, "options": plain, "fit": fitted and _save_fit(*fitted)}
+
+
+def load(state: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Scaling, Model] | None]:
+    if state.get("version") != VERSION:
+        raise InputError(
+            f"this Kriging was saved with state version {quote(state.get('version'))}, but this "
+            f"overhaul reads only up to {VERSION}; upgrade overhaul, or fit the model again"
+        )
+    return state["options"], state["fit"] and _load_fit(state["fit"], state["options"]["threads"])
+
+
+def _save_fit(scaling: Scaling, model: Model) -> dict[str, Any]:
+    settings, found = model.settings, model.hyperparameters
+    return {
+        "low": scaling.low.tolist(),
+        "widths": scaling.widths.tolist(),
+        "names": scaling.names,
+        "kernel": settings.kernel,
+        "product": settings.product,
+        "trend": settings.trend,
+        "lengths": found.lengths.tolist(),
+        "variance": found.variance,
+        "noise": found.noise,
+        "power": found.power,
+        "nugget": found.nugget,
+        "calibration": found.calibration,
+        "points": model.points.tolist(),
+        "responses": model.responses.tolist(),
+        "known_noise": model.known_noise.tolist(),
+        "factorised": model.factorised,
+    }
+
+
+def _load_fit(saved: Mapping[str, Any], threads: object) -> tuple[Scaling, Model]:
+    scaling = Scaling(np.array(saved["low"]), np.array(saved["widths"]), saved["names"])
+    settings = Settings(
+        kernel=saved["kernel"],
+        product=saved["product"],
+        trend=saved["trend"],
+        threads=_threads.thread_count(threads),
+    )
+    found = Hyperparameters(
+        np.array(saved["lengths"]),
+        *(saved[name] for name in ("variance", "noise", "power", "nugget", "calibration")),
+    )
+    # The points that came one at a time do so again, which gives the same bits.
+    data = [np.array(saved[name]) for name in ("points", "responses", "known_noise")]
+    first = saved["factorised"]
+    model = Model.of(settings, found, *(each[:first] for each in data))
+    return scaling, model.extended(*(each[first:] for each in data))
