@@ -1,4 +1,4 @@
-// Every family is polynomial * exp(-decay), both being functions of a squared distance. So the
+// Every family is polynomial * exp(-decay), both being functions of the distance. So the
 // product form needs a single exponential, like the radial one.
 #include <algorithm>
 #include <array>
@@ -20,7 +20,8 @@ using Column = std::array<double, chunk>;
 
 // Correlations beyond this decay are zero, or their products would be subnormal, which is slow.
 constexpr double last_decay = 80;
-constexpr double least_square = 1e-200;
+constexpr double tiny = 1e-100;
+constexpr double sqrt5 = 2.23606797749978969641;
 
 // To the last bit or two, for |x| < 700. The error of plain_exp would exceed the nugget.
 [[gnu::always_inline]] inline double precise_exp(double x) {
@@ -50,24 +51,24 @@ struct Shape {
 
 // At a cusp the steepness is finite, so the slope, which multiplies it by the distance, is zero.
 template <Family family>
-[[gnu::always_inline]] inline Shape shape_at(double square, double power) {
+[[gnu::always_inline]] inline Shape shape_at(double distance, double square, double power) {
   if constexpr (family == Family::matern12) {
-    const double t = std::sqrt(greater(square, least_square));
-    return {1, t, 1 / t, 0};
+    const double t = distance;
+    return {1, t, 1 / greater(t, tiny), 0};
   } else if constexpr (family == Family::matern32) {
-    const double t = std::sqrt(3 * square);
+    const double t = std::numbers::sqrt3 * distance;
     return {1 + t, t, 3 / (1 + t), 0};
   } else if constexpr (family == Family::matern52) {
-    const double t = std::sqrt(5 * square);
+    const double t = sqrt5 * distance;
     const double polynomial = 1 + (t + square * (5.0 / 3));
     return {polynomial, t, (5.0 / 3) * (1 + t) / polynomial, 0};
   } else if constexpr (family == Family::gaussian) {
     return {1, square / 2, 1, 0};
   } else {
-    const double floored = greater(square, least_square);
+    const double floored = greater(square, tiny);
     const double log_distance = plain_log(floored) / 2;
     const double raised = precise_exp(power * log_distance);
-    const double t = square > least_square ? raised : 0;
+    const double t = square > tiny ? raised : 0;
     return {1, t, power * t / floored, -t * log_distance};
   }
 }
@@ -149,7 +150,7 @@ class Chunk {
   // Apart from its loop, since a structure declared inside one keeps it from vectorising.
   template <bool with_slopes>
   [[gnu::always_inline]] void set_radial(Index j, double power) {
-    const Shape shape = shape_at<family>(value_[j], power);
+    const Shape shape = shape_at<family>(std::sqrt(value_[j]), value_[j], power);
     value_[j] = correlation_of(shape.polynomial, shape.decay);
     if constexpr (with_slopes) {
       steepness_[j] = shape.steepness;
@@ -173,14 +174,14 @@ class Chunk {
   }
 
   [[gnu::always_inline]] void multiply_in(Index j, double gap, double power) {
-    const Shape shape = shape_at<family>(gap * gap, power);
+    const Shape shape = shape_at<family>(std::abs(gap), gap * gap, power);
     value_[j] *= shape.polynomial;
     decay_[j] += shape.decay;
     if constexpr (family == Family::power_exponential) by_power_[j] += shape.by_power;
   }
 
   [[gnu::always_inline]] static double steepness_at(double gap, double power) {
-    return product ? shape_at<family>(gap * gap, power).steepness : 1;
+    return product ? shape_at<family>(std::abs(gap), gap * gap, power).steepness : 1;
   }
 
   template <By by>
