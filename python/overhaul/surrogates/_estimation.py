@@ -4,12 +4,15 @@ A try costs n³, so the search starts on a small random part of the points, wher
 cheap. It then climbs on larger and larger parts, each from where the last one ended.
 """
 
-import math
+import contextlib
+import heapq
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b
 
 from overhaul._arrays import Floats
+from overhaul.surrogates import _starts
 from overhaul.surrogates._blas import serial_blas
 from overhaul.surrogates._likelihood import Sample, Space, Trial
 from overhaul.surrogates._model import Model, check_size, spread
@@ -19,6 +22,8 @@ from overhaul.surrogates._settings import Hyperparameters, Settings
 DEFAULT_RESTARTS = 2
 _GROWTH = 2.5  # from one part of the points to the next
 _ENOUGH = 0.02  # a gain in log-likelihood that no test could tell from none
+_RIVAL = 0.15  # a start this near the best one, in log-likelihood per point, may end up higher
+_SAME_HILL = 0.5  # in the logarithm of each hyperparameter
 
 
 def fit_model(
@@ -63,20 +68,30 @@ def _search(sample: Sample, iterations: int, restarts: int, rng: np.random.Gener
         return Trial(sample, space.low)
     order = rng.permutation(len(sample.points))
     smallest, *larger = (sample.part(order[:count]) for count in _sizes(sample))
-    starts = sorted((Trial(smallest, each) for each in _even_starts(space)), key=_loss)[:1]
-    scattered = (Trial(smallest, _random_start(space, rng)) for _ in range(4 * restarts))
-    starts += sorted(scattered, key=_loss)[:restarts]
-    summits = [_climb(smallest, each, iterations) for each in starts]
+
+    starts = _likeliest(smallest, _starts.even(space, len(smallest.points)), 1)
+    starts += _likeliest(smallest, _starts.scattered(space, rng, 4 * restarts), restarts)
+    summits = _climb_each(smallest, starts, iterations)
+    summits = _climb_each(
+        smallest,
+        _likeliest(smallest, _starts.revived(space, summits[0]), min(restarts, 1)),
+        iterations,
+        summits,
+    )
     for part in larger:
-        vectors = [each.vector for each in summits]
-        summits = [
-            _climb(part, min((Trial(part, each) for each in vectors), key=_loss), iterations)
+        # More points can show what fewer could not, so fresh starts get another chance.
+        carried = [each.vector for each in summits[:3]]
+        groups = [
+            carried,
+            _starts.revived(space, summits[0]),
+            _starts.even(space, len(part.points)),
         ]
-    return min(summits, key=_loss)
-
-
-def _loss(trial: Trial) -> float:
-    return trial.loss
+        starts = sorted(
+            (each for group in groups for each in _likeliest(part, group, 1)), key=_loss
+        )
+        rivals = [each for each in starts if each.loss <= starts[0].loss + _RIVAL]
+        summits = _climb_each(part, rivals[: restarts + 1], iterations)
+    return summits[0]
 
 
 def _sizes(sample: Sample) -> list[int]:
@@ -88,24 +103,35 @@ def _sizes(sample: Sample) -> list[int]:
     return sizes
 
 
-def _even_starts(space: Space) -> list[Floats]:
-    """Return starts with the same length for every input."""
-    lengths = math.sqrt(space.inputs) * np.array([0.03, 0.1, 0.3, 1.0] if space.lengths else [1])
-    return [
-        space.vector(np.full(space.inputs, length), 1.8, 1.0, share)
-        for length in lengths
-        for share in ([1e-4, 0.1] if space.has_noise else [0])
-    ]
+def _loss(trial: Trial) -> float:
+    return trial.loss
 
 
-def _random_start(space: Space, rng: np.random.Generator) -> Floats:
-    lengths = math.sqrt(space.inputs) * 10 ** rng.uniform(-1.3, 0.5, space.inputs)
-    variance, share = 10 ** rng.uniform([-0.5, -6], [2, 0])
-    return space.vector(lengths, rng.uniform(1, 2), variance, share)
+def _likeliest(sample: Sample, vectors: list[Floats], count: int) -> list[Trial]:
+    return heapq.nsmallest(count, (Trial(sample, each) for each in vectors), key=_loss)
 
 
-def _climb(sample: Sample, start: Trial, iterations: int) -> Trial:
-    """Return the best trial on the way from `start`."""
+def _climb_each(
+    sample: Sample, starts: list[Trial], iterations: int, known: Sequence[Trial] = ()
+) -> list[Trial]:
+    """Return the distinct summits, the highest first."""
+    summits = list(known)
+    for start in starts:
+        summit = _climb(sample, start, iterations, summits)
+        if not _is_below(summit, summits):
+            summits = [summit, *(each for each in summits if not _is_below(each, [summit]))]
+    return sorted(summits, key=_loss)
+
+
+def _is_below(trial: Trial, summits: Sequence[Trial]) -> bool:
+    return any(
+        trial.loss >= each.loss and np.abs(trial.vector - each.vector).max() < _SAME_HILL
+        for each in summits
+    )
+
+
+def _climb(sample: Sample, start: Trial, iterations: int, known: Sequence[Trial] = ()) -> Trial:
+    """Return the best trial on the way from `start`, which ends early near a `known` summit."""
     if not iterations or not len(start.vector) or not sample.responses.any():
         return start
     best = start
@@ -114,18 +140,21 @@ def _climb(sample: Sample, start: Trial, iterations: int) -> Trial:
         nonlocal best
         trial = start if np.array_equal(vector, start.vector) else Trial(sample, vector.copy())
         best = min(best, trial, key=_loss)
+        if _is_below(best, known):
+            raise StopIteration
         return trial.loss - start.loss, trial.gradient()
 
     enough = _ENOUGH / len(sample.points)
-    fmin_l_bfgs_b(
-        loss_and_gradient,
-        start.vector,
-        bounds=list(zip(sample.space.low, sample.space.high, strict=True)),
-        m=20,
-        factr=enough / np.finfo(float).eps,
-        pgtol=enough,
-        maxiter=iterations,
-        maxfun=iterations + iterations // 4 + 1,
-        maxls=6,
-    )
+    with contextlib.suppress(StopIteration):
+        fmin_l_bfgs_b(
+            loss_and_gradient,
+            start.vector,
+            bounds=list(zip(sample.space.low, sample.space.high, strict=True)),
+            m=20,
+            factr=enough / np.finfo(float).eps,
+            pgtol=enough,
+            maxiter=iterations,
+            maxfun=iterations + iterations // 4 + 1,
+            maxls=6,
+        )
     return best

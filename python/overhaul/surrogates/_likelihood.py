@@ -80,37 +80,35 @@ class Trial:
     def __init__(self, sample: Sample, vector: Floats) -> None:
         self.vector, self._space = vector, sample.space
         settings, count = sample.space.settings, len(sample.points)
-        self._lengths, self._power, variance, self._share = sample.space.values(vector)
+        self.lengths, self.power, variance, self.noise_share = sample.space.values(vector)
         self._known_shares = sample.noise / (variance or 1.0)
-        shares = self._known_shares + self._share
+        shares = self._known_shares + self.noise_share
         self._design, self._nugget = factorise(
-            settings, sample.points, self._lengths, self._power, shares, settings.nugget
+            settings, sample.points, self.lengths, self.power, shares, settings.nugget
         )
         self._posterior = _core.Posterior(self._design, sample.responses)
         misfit = self._posterior.misfit / count
-        self._variance = variance or max(misfit, LEAST_VARIANCE)
-        self._fit = misfit / self._variance
-        volume = math.log(self._variance) + self._design.log_determinant() / count
+        self.variance = variance or max(misfit, LEAST_VARIANCE)
+        self._fit = misfit / self.variance
+        volume = math.log(self.variance) + self._design.log_determinant() / count
         self.loss = (volume + self._fit) / 2
 
     def gradient(self) -> Floats:
         threads = self._space.settings.threads
-        by_kernel, by_diagonal = self._posterior.likelihood_slopes(self._variance, threads)
+        by_kernel, by_diagonal = self._posterior.likelihood_slopes(self.variance, threads)
         count = len(by_diagonal)
-        by_power = by_kernel[-1] * self._power
+        by_power = by_kernel[-1] * self.power
         by_variance = count * (1 - self._fit) / 2 - float(by_diagonal @ self._known_shares)
-        by_noise = by_diagonal.sum() * self._share
+        by_noise = by_diagonal.sum() * self.noise_share
         return self._space.gradient(by_kernel[:-1], by_power, by_variance, by_noise) / count
 
     def hyperparameters(self) -> Hyperparameters:
         settings = self._space.settings
         free = settings.variance is None and settings.noise == 0 and not self._space.has_variance
         calibration = self._calibration() if settings.calibrate and free else 1.0
-        variance = settings.variance or self._variance * calibration * self._space.unit
-        noise = self._share * variance if settings.noise is None else settings.noise
-        return Hyperparameters(
-            self._lengths, variance, noise, self._power, self._nugget, calibration
-        )
+        variance = settings.variance or self.variance * calibration * self._space.unit
+        noise = self.noise_share * variance if settings.noise is None else settings.noise
+        return Hyperparameters(self.lengths, variance, noise, self.power, self._nugget, calibration)
 
     def _calibration(self) -> float:
         """Return the mean squared standardised error of leave-one-out, unless chance explains it.
@@ -121,6 +119,6 @@ class Trial:
         """
         precisions = self._design.left_out_precisions(self._space.settings.threads)
         variance = float(np.mean(self._posterior.weights() ** 2 / precisions))
-        ratio = max(variance, LEAST_VARIANCE) / self._variance
+        ratio = max(variance, LEAST_VARIANCE) / self.variance
         standard_error = math.sqrt(2 / len(precisions))
         return ratio if abs(math.log(ratio)) > 2 * standard_error else 1.0
