@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from matplotlib import pyplot
 
 from overhaul.cli import main
 
@@ -60,7 +61,17 @@ def test_python_example_runs():
     assert names["plan"].lower_bound < names["plan"].evaluation.mean_cost
 
 
-@pytest.mark.parametrize("module", ["overhaul", "overhaul.report"])
+def test_kriging_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for _, _, code in blocks("kriging.md"):
+        exec(code, names)
+    pyplot.close("all")
+    assert names["model"].leave_one_out().q2 > 0.95
+    assert Path("slice.png").stat().st_size > 0
+
+
+@pytest.mark.parametrize("module", ["overhaul", "overhaul.report", "overhaul.surrogates"])
 def test_every_public_name_is_in_the_manual(module):
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [

@@ -13,9 +13,8 @@ from overhaul import InputError, Schedule, report
 from overhaul.planning._periodic import best_periodic
 from studies import fleet
 
-PLOTS = [
-    getattr(report, name) for name in report.__all__ if name not in ("plot_fit", "write_report")
-]
+OF_OTHER_THINGS = ("plot_fit", "plot_leave_one_out", "plot_prediction", "write_report")
+PLOTS = [getattr(report, name) for name in report.__all__ if name not in OF_OTHER_THINGS]
 
 
 def drawn(plot, result, size=(8, 5)):

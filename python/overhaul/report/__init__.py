@@ -3,6 +3,7 @@
 from overhaul.report._cost_plots import plot_cost, plot_cost_split, plot_npv, plot_saving
 from overhaul.report._fit_plot import plot_fit
 from overhaul.report._html import write_report
+from overhaul.report._kriging_plots import plot_leave_one_out, plot_prediction
 from overhaul.report._schedule_plot import plot_schedule
 from overhaul.report._spares_plot import plot_spares
 from overhaul.report._yearly_plots import plot_cumulative_pms, plot_empty_stock, plot_spending
@@ -13,7 +14,9 @@ __all__ = [
     "plot_cumulative_pms",
     "plot_empty_stock",
     "plot_fit",
+    "plot_leave_one_out",
     "plot_npv",
+    "plot_prediction",
     "plot_saving",
     "plot_schedule",
     "plot_spares",

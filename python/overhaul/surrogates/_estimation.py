@@ -51,15 +51,16 @@ def fit_model(
         rows, responses = merge_replicates(points, responses, exact=noise == 0)
 
     centred = responses - settings.centre(responses)
-    size = spread(centred)
-    space = Space(settings, points.shape[1], size, some_noise=bool(noise.any()))
+    size = spread(np.hypot(centred, np.sqrt(noise)))
+    space = Space(settings, points[rows], size, some_noise=bool(noise.any()))
     with serial_blas:
         sample = Sample(space, points[rows], centred[rows] / size, noise[rows] / space.unit)
         if start is None:
             best = _search(sample, iterations, restarts, np.random.default_rng(seed))
         else:
             best = _climb(sample, Trial(sample, space.vector_of(start)), iterations)
-        return Model.of(settings, best.hyperparameters(), points, responses, known_noise)
+        design = best.design if start is not None and len(rows) == len(points) else None
+        return Model.of(settings, best.hyperparameters(), points, responses, known_noise, design)
 
 
 def _search(sample: Sample, iterations: int, restarts: int, rng: np.random.Generator) -> Trial:
@@ -72,26 +73,20 @@ def _search(sample: Sample, iterations: int, restarts: int, rng: np.random.Gener
     starts = _likeliest(smallest, _starts.even(space, len(smallest.points)), 1)
     starts += _likeliest(smallest, _starts.scattered(space, rng, 4 * restarts), restarts)
     summits = _climb_each(smallest, starts, iterations)
-    summits = _climb_each(
-        smallest,
-        _likeliest(smallest, _starts.revived(space, summits[0]), min(restarts, 1)),
-        iterations,
-        summits,
-    )
+    starts = _likeliest(smallest, _starts.revived(space, summits[0]), min(restarts, 1))
+    summits = _climb_each(smallest, starts, iterations, summits)
     for part in larger:
-        # More points can show what fewer could not, so fresh starts get another chance.
-        carried = [each.vector for each in summits[:3]]
-        groups = [
-            carried,
-            _starts.revived(space, summits[0]),
-            _starts.even(space, len(part.points)),
-        ]
-        starts = sorted(
-            (each for group in groups for each in _likeliest(part, group, 1)), key=_loss
-        )
-        rivals = [each for each in starts if each.loss <= starts[0].loss + _RIVAL]
-        summits = _climb_each(part, rivals[: restarts + 1], iterations)
+        summits = _climb_each(part, _rivals(part, summits)[: restarts + 1], iterations)
     return summits[0]
+
+
+def _rivals(part: Sample, summits: list[Trial]) -> list[Trial]:
+    """More points can show what fewer could not, so fresh starts compete with the old summits."""
+    carried = [each.vector for each in summits[:3]]
+    fresh = [_starts.revived(part.space, summits[0]), _starts.even(part.space, len(part.points))]
+    starts = [each for group in [carried, *fresh] for each in _likeliest(part, group, 1)]
+    starts.sort(key=_loss)
+    return [each for each in starts if each.loss <= starts[0].loss + _RIVAL]
 
 
 def _sizes(sample: Sample) -> list[int]:
@@ -132,7 +127,8 @@ def _is_below(trial: Trial, summits: Sequence[Trial]) -> bool:
 
 def _climb(sample: Sample, start: Trial, iterations: int, known: Sequence[Trial] = ()) -> Trial:
     """Return the best trial on the way from `start`, which ends early near a `known` summit."""
-    if not iterations or not len(start.vector) or not sample.responses.any():
+    flat = not sample.responses.any() and not sample.space.has_variance
+    if not iterations or not len(start.vector) or flat:
         return start
     best = start
 

@@ -13,7 +13,7 @@ from overhaul.surrogates import _inputs, _options, _state
 from overhaul.surrogates._estimation import DEFAULT_RESTARTS
 from overhaul.surrogates._estimator import NotFittedError, Regressor
 from overhaul.surrogates._model import Model, check_size
-from overhaul.surrogates._scaling import Scaling
+from overhaul.surrogates._scaling import FAR, Scaling
 from overhaul.surrogates._settings import DEFAULT_NUGGET
 from overhaul.surrogates._validation import LeaveOneOut, explained_share
 
@@ -142,6 +142,7 @@ class Kriging(Regressor):
     def length_scale_(self) -> Floats:
         """One length per input. It is infinite for an input that was constant."""
         scaling, lengths = self._scaling, self._model.hyperparameters.lengths
+        lengths = np.where(lengths < FAR, lengths, np.inf)
         return scaling.by_input(lengths * scaling.used(scaling.widths), np.inf)
 
     @property

@@ -14,6 +14,13 @@ _VARIANCE_BOUNDS = (1e-8, 1e12)  # in squared spreads
 _NOISE_BOUNDS = (1e-14, 1e4)  # as a share of the variance
 
 
+def _usual_gaps(points: Floats) -> Floats:
+    """Return the median gap between neighbours along each input; 1/n where values mostly repeat."""
+    gaps = np.diff(np.sort(points, axis=0), axis=0, prepend=np.inf)
+    medians: Floats = np.sort(gaps, axis=0)[len(points) // 2]
+    return np.where(medians > 0, medians, 1 / len(points))
+
+
 class Space:
     """The vector that the search moves: the logarithms of the free hyperparameters.
 
@@ -22,19 +29,24 @@ class Space:
     values have closed forms. Variances are in units of `spread` squared.
     """
 
-    def __init__(self, settings: Settings, inputs: int, spread: float, some_noise: bool) -> None:
-        self.settings, self.inputs, self.unit = settings, inputs, spread**2
-        self.lengths = 0 if settings.lengths is not None else 1 if settings.isotropic else inputs
+    def __init__(self, settings: Settings, points: Floats, spread: float, some_noise: bool) -> None:
+        self.settings, self.unit = settings, spread**2
+        self.count, self.inputs = points.shape
+        self.lengths = 1 if settings.isotropic else self.inputs
+        if settings.lengths is not None:
+            self.lengths = 0
         self.has_power = settings.kernel == "power_exponential" and settings.power is None
         self.has_variance = settings.variance is None and some_noise
         self.has_noise = settings.noise is None
-        self._free = np.array(
-            [self.has_power, self.has_variance, self.has_noise], dtype=bool
-        ).nonzero()[0]
+        self._free = np.array([self.has_power, self.has_variance, self.has_noise])
+
+        # Under half the usual gap between points, every length fits as well as white noise does.
+        self.gaps = _usual_gaps(points)
+        shortest = np.clip(self.gaps / 2, *settings.length_bounds)
+        lows = [shortest.min()] if self.lengths == 1 else shortest[: self.lengths]
+        lengths = [(low, settings.length_bounds[1]) for low in lows]
         others = np.array([_POWER_BOUNDS, _VARIANCE_BOUNDS, _NOISE_BOUNDS])[self._free]
-        self.low, self.high = (
-            np.log([*[settings.length_bounds] * self.lengths, *others]).reshape(-1, 2).T
-        )
+        self.low, self.high = np.log([*lengths, *others]).reshape(-1, 2).T
 
     def vector(self, lengths: Floats, power: float, variance: float, noise_share: float) -> Floats:
         others = np.array([power, variance, noise_share])[self._free]
@@ -83,14 +95,14 @@ class Trial:
         self.lengths, self.power, variance, self.noise_share = sample.space.values(vector)
         self._known_shares = sample.noise / (variance or 1.0)
         shares = self._known_shares + self.noise_share
-        self._design, self._nugget = factorise(
+        self.design, self._nugget = factorise(
             settings, sample.points, self.lengths, self.power, shares, settings.nugget
         )
-        self._posterior = _core.Posterior(self._design, sample.responses)
+        self._posterior = _core.Posterior(self.design, sample.responses)
         misfit = self._posterior.misfit / count
         self.variance = variance or max(misfit, LEAST_VARIANCE)
         self._fit = misfit / self.variance
-        volume = math.log(self.variance) + self._design.log_determinant() / count
+        volume = math.log(self.variance) + self.design.log_determinant() / count
         self.loss = (volume + self._fit) / 2
 
     def gradient(self) -> Floats:
@@ -117,7 +129,7 @@ class Trial:
         errors (Bachoc, "Cross validation and maximum likelihood estimations of hyper-parameters
         of Gaussian processes with model misspecification").
         """
-        precisions = self._design.left_out_precisions(self._space.settings.threads)
+        precisions = self.design.left_out_precisions(self._space.settings.threads)
         variance = float(np.mean(self._posterior.weights() ** 2 / precisions))
         ratio = max(variance, LEAST_VARIANCE) / self.variance
         standard_error = math.sqrt(2 / len(precisions))

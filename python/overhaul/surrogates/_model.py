@@ -66,18 +66,21 @@ class Model:
         points: Floats,
         responses: Floats,
         known_noise: Floats,
+        design: _core.KrigingDesign | None = None,
     ) -> "Model":
+        """Factorise, unless the caller already has the `design` for these arguments."""
         check_size(len(points))
         given, centre = hyperparameters, settings.centre(responses)
         noise = (known_noise + given.noise) / given.variance
         with serial_blas:
-            design, nugget = factorise(
-                settings, points, given.lengths, given.power, noise, given.nugget
-            )
+            if design is None:
+                design, nugget = factorise(
+                    settings, points, given.lengths, given.power, noise, given.nugget
+                )
+                given = replace(given, nugget=nugget)
             posterior = _core.Posterior(design, responses - centre)
-        used = replace(given, nugget=nugget)
         data = (points, responses, known_noise)
-        return cls(settings, used, *data, len(points), centre, design, posterior)
+        return cls(settings, given, *data, len(points), centre, design, posterior)
 
     def mean(self, points: Floats) -> Floats:
         return self._predict(points, 1)[0]

@@ -26,6 +26,8 @@ class Scaling:
         rounding = 4 * np.spacing(np.maximum(np.abs(low), np.abs(high))) + 1e-200
         widths = np.where(high - low > rounding, high - low, 0.0)
         if lengths is not None:
+            if np.isinf(lengths).all():
+                raise InputError("length_scale must be finite for at least one input")
             widths = np.where(widths > 0, widths, np.where(np.isfinite(lengths), lengths, 0.0))
         elif isotropic:
             widths = widths.max() * (widths > 0)

@@ -25,7 +25,7 @@ class Settings:
     power: float | None = None
     nugget: float = DEFAULT_NUGGET
     calibrate: bool = False  # let leave-one-out correct an estimated variance, if there is no noise
-    length_bounds: tuple[float, float] = (1e-3, 1e4)
+    length_bounds: tuple[float, float] = (1e-8, 1e4)
     threads: int = field(default_factory=lambda: _threads.thread_count(None))
     instruction_set: _core.InstructionSet = field(default_factory=_threads.instruction_set)
 

@@ -13,8 +13,9 @@ _POWER = 1.8
 def even(space: Space, count: int) -> list[Floats]:
     """The same length for every input, from the spacing of `count` points to the whole box."""
     diagonal = math.sqrt(space.inputs)
-    shortest = min(0.1, 3 / count ** (1 / space.inputs))
-    steps = math.ceil(-math.log(shortest, 3.5)) + 1 if space.lengths else 1
+    spacing = count ** (-1 / space.inputs) * min(1.0, 3 * space.count * space.gaps.min())
+    shortest = max(min(0.1, 3 * spacing), space.settings.length_bounds[0] / diagonal)
+    steps = math.ceil(abs(math.log(shortest, 3.5))) + 1 if space.lengths else 1
     return [
         space.vector(np.full(space.inputs, length), _POWER, 1.0, share)
         for length in np.geomspace(diagonal, shortest * diagonal, steps)

@@ -71,5 +71,6 @@ def _load_fit(saved: Mapping[str, Any], threads: object) -> tuple[Scaling, Model
     # The points that came one at a time do so again, which gives the same bits.
     data = [np.array(saved[name]) for name in ("points", "responses", "known_noise")]
     first = saved["factorised"]
-    model = Model.of(settings, found, *(each[:first] for each in data))
+    points, responses, noise = (each[:first] for each in data)
+    model = Model.of(settings, found, points, responses, noise)
     return scaling, model.extended(*(each[first:] for each in data))

@@ -42,4 +42,4 @@ def explained_share(observed: Floats, errors: Floats, weights: Floats | None = N
     shifted = observed - observed[0]
     total = np.average((shifted - np.average(shifted, weights=weights)) ** 2, weights=weights)
     missed = np.average(errors**2, weights=weights)
-    return float(1 - missed / total if total else missed == 0)
+    return 1 - float(missed) / float(total) if total else float(missed == 0)
