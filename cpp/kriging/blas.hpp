@@ -23,11 +23,11 @@ struct View {
   {
     return {cells, rows, columns, stride};
   }
-  [[nodiscard]] View row_range(Index begin, Index end) const {
-    return {cells + begin * stride, end - begin, columns, stride};
+  [[nodiscard]] View row_range(Index top, Index bottom) const {
+    return {cells + top * stride, bottom - top, columns, stride};
   }
-  [[nodiscard]] View column_range(Index begin, Index end) const {
-    return {cells + begin, rows, end - begin, stride};
+  [[nodiscard]] View column_range(Index left, Index right) const {
+    return {cells + left, rows, right - left, stride};
   }
 };
 

@@ -26,8 +26,9 @@ constexpr double sqrt5 = 2.23606797749978969641;
 // To the last bit or two, for |x| < 700. The error of plain_exp would exceed the nugget.
 [[gnu::always_inline]] inline double precise_exp(double x) {
   constexpr double rounder = 0x1.8p52;
-  constexpr double ln2_head = 0x1.62e42feep-1;  // short enough for its multiples to be exact
-  constexpr double ln2_tail = 0x1.a39ef35793c76p-33;
+  // The head is short enough for its multiples to be exact. The tail ends with what a double omits.
+  constexpr auto ln2_head = static_cast<double>(std::numbers::ln2_v<float>);
+  constexpr double ln2_tail = (std::numbers::ln2 - ln2_head) + 2.3190468138462996e-17;
   const double rounded = x * std::numbers::log2e + rounder;
   const double twos = rounded - rounder;
   const double r = (x - twos * ln2_head) - twos * ln2_tail;

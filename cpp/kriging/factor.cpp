@@ -98,51 +98,52 @@ double Factor::log_determinant() const {
   return 2 * sum;
 }
 
-void Factor::step_forward(Block rows, Index first, Index begin, Index end) const {
-  const Block unknowns = rows.column_range(begin - first, end - first);
-  blas_.add_dots(-1, rows.column_range(0, begin - first),
-                 rows_of(begin, end).column_range(first, begin), unknowns);
+void Factor::step_forward(Block rows, Index origin, Index begin, Index end) const {
+  const Block unknowns = rows.column_range(begin - origin, end - origin);
+  blas_.add_dots(-1, rows.column_range(0, begin - origin),
+                 rows_of(begin, end).column_range(origin, begin), unknowns);
   solve_square(Direction::forward, unknowns, begin, end);
 }
 
-void Factor::step_backward(Block rows, Index first, Index begin, Index end) const {
-  const Block unknowns = rows.column_range(begin - first, end - first);
+void Factor::step_backward(Block rows, Index origin, Index begin, Index end) const {
+  const Block unknowns = rows.column_range(begin - origin, end - origin);
   solve_square(Direction::backward, unknowns, begin, end);
-  blas_.add_product(-1, unknowns, rows_of(begin, end).column_range(first, begin),
-                    rows.column_range(0, begin - first));
+  blas_.add_product(-1, unknowns, rows_of(begin, end).column_range(origin, begin),
+                    rows.column_range(0, begin - origin));
 }
 
 // Halves the square on L's diagonal until it is small, which leaves most of the work to products.
 void Factor::solve_square(Direction direction, Block rows, Index begin, Index end) const {
   const ConstBlock square = rows_of(begin, end).column_range(begin, end);
+  const Index origin = begin;
   const Index middle = begin + pieces((end - begin) / 2, triangle_rows) * triangle_rows;
   if (rows.rows == 1) {
     blas_.solve(square, direction, rows[0]);
   } else if (square.rows <= triangle_rows) {
     solve_triangle_(square, direction, rows);
   } else if (direction == Direction::forward) {
-    step_forward(rows, begin, begin, middle);
-    step_forward(rows, begin, middle, end);
+    step_forward(rows, origin, begin, middle);
+    step_forward(rows, origin, middle, end);
   } else {
-    step_backward(rows, begin, middle, end);
-    step_backward(rows, begin, begin, middle);
+    step_backward(rows, origin, middle, end);
+    step_backward(rows, origin, begin, middle);
   }
 }
 
 void Factor::solve_forward(Block rows, const Heartbeat& heartbeat) const {
-  const Index first = size_ - rows.columns;
-  for (Index panel = first / panel_rows; panel < std::ssize(panels_); ++panel) {
+  const Index origin = size_ - rows.columns;
+  for (Index panel = origin / panel_rows; panel < std::ssize(panels_); ++panel) {
     if (heartbeat) heartbeat();
-    step_forward(rows, first, std::max(first, panel * panel_rows),
+    step_forward(rows, origin, std::max(origin, panel * panel_rows),
                  std::min(size_, (panel + 1) * panel_rows));
   }
 }
 
 void Factor::solve_backward(Block rows, const Heartbeat& heartbeat) const {
-  const Index first = size_ - rows.columns;
-  for (Index panel = std::ssize(panels_) - 1; panel >= first / panel_rows; --panel) {
+  const Index origin = size_ - rows.columns;
+  for (Index panel = std::ssize(panels_) - 1; panel >= origin / panel_rows; --panel) {
     if (heartbeat) heartbeat();
-    step_backward(rows, first, std::max(first, panel * panel_rows),
+    step_backward(rows, origin, std::max(origin, panel * panel_rows),
                   std::min(size_, (panel + 1) * panel_rows));
   }
 }

@@ -41,9 +41,9 @@ class Factor {
   Factor(const Blas& blas, InstructionSet set, Index size);
   // L's rows from `begin` to `end`, within one panel.
   [[nodiscard]] ConstBlock rows_of(Index begin, Index end) const;
-  // The steps of the solves for the unknowns `begin` to `end`. The rows start at unknown `first`.
-  void step_forward(Block rows, Index first, Index begin, Index end) const;
-  void step_backward(Block rows, Index first, Index begin, Index end) const;
+  // The steps of the solves for the unknowns `begin` to `end`. The rows start at unknown `origin`.
+  void step_forward(Block rows, Index origin, Index begin, Index end) const;
+  void step_backward(Block rows, Index origin, Index begin, Index end) const;
   void solve_square(Direction direction, Block rows, Index begin, Index end) const;
   [[nodiscard]] bool finish_panel(Index panel, std::span<const double> diagonal);
 

@@ -161,7 +161,7 @@ def test_bad_data_are_refused(points, responses, message):
         ({"trend": "cubic"}, "unknown trend"),
         ({"trend": None}, "trend must be a number"),
         ({"trend": "quadratic"}, "X must have at least 11 distinct points for a quadratic trend"),
-        ({"isotropic": "no"}, "isotropic must be True or False"),
+        ({"isotropic": "no"}, "isotropic must be true or false"),
         ({"length_scale": [1, 2]}, "length_scale must be one number or one per input"),
         ({"length_scale": 0}, "length_scale must be positive"),
         ({"length_scale": np.nan}, "length_scale is NaN"),

@@ -21,7 +21,8 @@ from overhaul.surrogates._settings import Hyperparameters, Settings
 
 DEFAULT_RESTARTS = 2
 _GROWTH = 2.5  # from one part of the points to the next
-_ENOUGH = 0.02  # a gain in log-likelihood that no test could tell from none
+# A climb ends with a step that gains less log-likelihood than a test, or a prediction, could show.
+_ENOUGH, _ENOUGH_PER_POINT = 0.02, 3e-4
 _RIVAL = 0.15  # a start this near the best one, in log-likelihood per point, may end up higher
 _SAME_HILL = 0.5  # in the logarithm of each hyperparameter
 
@@ -140,7 +141,7 @@ def _climb(sample: Sample, start: Trial, iterations: int, known: Sequence[Trial]
             raise StopIteration
         return trial.loss - start.loss, trial.gradient()
 
-    enough = _ENOUGH / len(sample.points)
+    enough = max(_ENOUGH / len(sample.points), _ENOUGH_PER_POINT)
     with contextlib.suppress(StopIteration):
         fmin_l_bfgs_b(
             loss_and_gradient,

@@ -8,7 +8,7 @@ import numpy as np
 
 from overhaul import _checks, _threads
 from overhaul._arrays import Floats
-from overhaul._errors import InputError, quote
+from overhaul._errors import InputError
 from overhaul._figures import counted
 from overhaul.surrogates import _inputs
 from overhaul.surrogates._estimation import fit_model
@@ -55,9 +55,10 @@ def _settings(options: Mapping[str, Any]) -> Settings:
         _checks.choice("noise_variance", noise, ["estimate"])
     elif isinstance(noise, list | tuple | np.ndarray):
         raise InputError("noise_variance must be one number here; give one per point to fit()")
-    for name in ("isotropic", "calibrate"):
-        if not isinstance(options[name], bool | np.bool_):
-            raise InputError(f"{name} must be True or False, not {quote(options[name])}")
+
+    def flag(name: str) -> bool:
+        value = options[name]  # a grid search may pass NumPy's
+        return _checks.flag(name, bool(value) if isinstance(value, np.bool_) else value)
 
     def optional(name: str, low: float, high: float) -> float | None:
         value = options[name]
@@ -68,7 +69,7 @@ def _settings(options: Mapping[str, Any]) -> Settings:
     return Settings(
         kernel=_checks.choice("kernel", options["kernel"], KERNELS),
         product=_checks.choice("form", options["form"], ["radial", "product"]) == "product",
-        isotropic=bool(options["isotropic"]),
+        isotropic=flag("isotropic"),
         trend=trend,
         variance=optional("variance", 1e-300, 1e250),
         noise=None
@@ -76,7 +77,7 @@ def _settings(options: Mapping[str, Any]) -> Settings:
         else _checks.number("noise_variance", noise, high=1e100),
         power=optional("power", 0, 2),
         nugget=_checks.number("nugget", options["nugget"], high=1),
-        calibrate=bool(options["calibrate"]),
+        calibrate=flag("calibrate"),
         threads=_threads.thread_count(options["threads"]),
     )
 
