@@ -23,6 +23,7 @@ DEFAULT_RESTARTS = 2
 _GROWTH = 2.5  # from one part of the points to the next
 # A climb ends with a step that gains less log-likelihood than a test, or a prediction, could show.
 _ENOUGH, _ENOUGH_PER_POINT = 0.02, 3e-4
+_VALLEY = 3.0  # how much faster the spare variable of a climb moves than the others
 _RIVAL = 0.15  # a start this near the best one, in log-likelihood per point, may end up higher
 _SAME_HILL = 0.5  # in the logarithm of each hyperparameter
 
@@ -72,7 +73,9 @@ def _search(sample: Sample, iterations: int, restarts: int, rng: np.random.Gener
     smallest, *larger = (sample.part(order[:count]) for count in _sizes(sample))
 
     starts = _likeliest(smallest, _starts.even(space, len(smallest.points)), 1)
-    starts += _likeliest(smallest, _starts.scattered(space, rng, 4 * restarts), restarts)
+    others = _likeliest(smallest, _starts.scattered(space, rng, 4 * restarts), restarts)
+    margin = _RIVAL * restarts if larger else np.inf  # larger parts will bring fresh starts
+    starts += [each for each in others if each.loss <= starts[0].loss + margin]
     summits = _climb_each(smallest, starts, iterations)
     starts = _likeliest(smallest, _starts.revived(space, summits[0]), min(restarts, 1))
     summits = _climb_each(smallest, starts, iterations, summits)
@@ -131,22 +134,31 @@ def _climb(sample: Sample, start: Trial, iterations: int, known: Sequence[Trial]
     flat = not sample.responses.any() and not sample.space.has_variance
     if not iterations or not len(start.vector) or flat:
         return start
-    best = start
+    best, space = start, sample.space
+    # The likelihood is far flatter when all lengths grow together than when one does. A spare
+    # variable that moves them all lets L-BFGS-B follow that valley from its first steps.
+    # With an estimated noise the valley bends, and it does not help.
+    together = np.zeros(len(start.vector))
+    if space.lengths > 1 and not space.has_noise:
+        together[: space.lengths] = _VALLEY / space.lengths**0.5
 
-    def loss_and_gradient(vector: Floats) -> tuple[float, Floats]:
+    def loss_and_gradient(variables: Floats) -> tuple[float, Floats]:
         nonlocal best
-        trial = start if np.array_equal(vector, start.vector) else Trial(sample, vector.copy())
+        wanted = variables[:-1] + variables[-1] * together
+        vector = wanted.clip(space.low, space.high)
+        trial = start if (vector == start.vector).all() else Trial(sample, vector)
         best = min(best, trial, key=_loss)
         if _is_below(best, known):
             raise StopIteration
-        return trial.loss - start.loss, trial.gradient()
+        slopes = trial.gradient() * (vector == wanted)
+        return trial.loss - start.loss, np.append(slopes, slopes @ together)
 
     enough = max(_ENOUGH / len(sample.points), _ENOUGH_PER_POINT)
     with contextlib.suppress(StopIteration):
         fmin_l_bfgs_b(
             loss_and_gradient,
-            start.vector,
-            bounds=list(zip(sample.space.low, sample.space.high, strict=True)),
+            np.append(start.vector, 0),
+            bounds=[*zip(space.low, space.high, strict=True), (-30, 30)],
             m=20,
             factr=enough / np.finfo(float).eps,
             pgtol=enough,
