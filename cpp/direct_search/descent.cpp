@@ -1,5 +1,4 @@
 #include "direct_search/descent.hpp"
-#include "direct_search/tune.hpp"
 
 #include <utility>
 
@@ -8,6 +7,7 @@ namespace {
 
 // Search points lie on a finer mesh than poll points, which costs the models no accuracy.
 constexpr double search_fineness = 0x1p-30;
+constexpr int coarsest_level = -2;
 // A model's work grows with the cube of this.
 constexpr Index most_variables_for_models = 100;
 
@@ -52,7 +52,7 @@ bool Descent::next(std::span<double> point) {
 std::optional<Descent::Origin> Descent::search(std::span<double> point) {
   if (std::exchange(speculative_due_, false)) {
     for (std::size_t i = 0; i < point.size(); ++i) {
-      point[i] = centre_[i] + T(spec, 2) * lead_[i] * settings_.unit[i];
+      point[i] = centre_[i] + 2 * lead_[i] * settings_.unit[i];
     }
     if (round_to_mesh(point)) return Origin::speculative;
   }
@@ -68,7 +68,9 @@ std::optional<Descent::Origin> Descent::search(std::span<double> point) {
 
 bool Descent::poll(std::span<double> point) {
   if (!std::exchange(polling_, true)) poll_.begin(level_, lead_);
-  if (model_ && std::exchange(order_due_, false)) model_->order(poll_, *best(), frame_size(level_));
+  if (model_ && std::exchange(order_due_, false)) {
+    model_->order(poll_, centre_, *best(), frame_size(level_));
+  }
   if (poll_.next(centre_, point)) return true;
   while (!second_centre_.empty() && sides_polled_ < 2) {
     if (poll_.aside(second_centre_, sides_polled_++, point)) return true;
@@ -80,8 +82,10 @@ bool Descent::round_to_mesh(std::span<double> point) const {
   const Space& space = settings_.space;
   const double mesh = search_fineness * mesh_size(level_);
   for (Index i = 0; i < space.size(); ++i) {
-    if (point[i] > space.lower[i] && point[i] < space.upper[i]) {
-      point[i] -= std::remainder(point[i] - centre_[i], mesh * settings_.unit[i]);
+    const double spacing = mesh * settings_.unit[i];
+    const double cells = (point[i] - centre_[i]) / spacing;
+    if (point[i] > space.lower[i] && point[i] < space.upper[i] && std::abs(cells) < 0x1p52) {
+      point[i] = centre_[i] + std::round(cells) * spacing;
     }
     point[i] = space.snapped(i, point[i]);
   }
@@ -103,13 +107,10 @@ void Descent::tell(View point, View outputs) {
   const Origin origin = outstanding_.front();
   outstanding_.pop_front();
   if (take_in(point, outputs) == Progress::dominating) winner_ = origin;
-  if (!model_) return;
-  if (origin == Origin::model) {
-    model_due_ = model_->judge(outputs, frame_size(level_));
-  } else if (origin == Origin::poll && ++polled_ >= patience_) {
-    model_due_ = settings_.opportunistic;
-    order_due_ = true;
-    patience_ = polled_ * T(pgrow, 1.5) + 1;
+  if (origin == Origin::model && model_) model_->judge(outputs);
+  if (origin == Origin::poll && ++polled_ >= patience_) {
+    model_due_ = order_due_ = settings_.opportunistic;
+    patience_ = polled_ + 1 + polled_ / 10;
   }
 }
 
@@ -119,29 +120,36 @@ void Descent::end_iteration() {
     finished_ = true;  // there is nothing to poll around
     return;
   }
-  if (progress_ == Progress::none) {
-    ++failures_;
-    level_ += T(shrink, 1) + std::min<int>(failures_ * T(accel, 0.5), T(maxjump, 4));
-    if (model_ && T(follow, 0) > 0) {
-      for (int k = 0;
-           k < T(follow, 0) && frame_size(level_) > T(followat, 2) * model_->last_length(); ++k)
-        ++level_;
-    }
-    // Integers get a few more polls, each with other pairs.
-    finished_ =
-        poll_.at_finest() ? ++failures_at_finest_ >= 4 : frame_size(level_) < settings_.tolerance;
-  } else if (progress_ == Progress::dominating && !centre_.empty()) {
-    failures_ = failures_at_finest_ = 0;
-    const Vector& reached = barrier_.centres().first->point;
-    for (std::size_t i = 0; i < lead_.size(); ++i) {
-      lead_[i] = (reached[i] - centre_[i]) / settings_.unit[i];
-    }
-    const bool strode = winner_ == Origin::poll ? (!model_ || polled_ <= T(early, 1e9))
-                                                : norm(lead_) > T(stride, 4) * frame_size(level_);
-    if (strode && settings_.pattern != Pattern::coordinate && !poll_.at_finest())
-      level_ = std::max<int>(level_ - 1, T(coarsest, -2));
-  }
+  if (progress_ == Progress::none) refine();
+  if (progress_ == Progress::dominating && !centre_.empty()) advance();
   begin_iteration();
+}
+
+void Descent::refine() {
+  ++failures_;
+  ++level_;
+  if (model_) {
+    // The models make the progress here, so the frame hurries after them.
+    level_ += std::min(failures_ / 2, 4);
+    for (int k = 0; k < 2 && frame_size(level_) > 2 * model_->last_length(); ++k) ++level_;
+  }
+  if (poll_.at_finest()) {
+    finished_ = ++failures_at_finest_ >= 4;  // each poll tries other pairs of integers
+  } else {
+    finished_ = level_ > deepest_level ||
+                (frame_size(level_) < settings_.tolerance && poll_.integers_at_finest());
+  }
+}
+
+void Descent::advance() {
+  failures_ = failures_at_finest_ = 0;
+  const Vector& reached = barrier_.centres().first->point;
+  for (std::size_t i = 0; i < lead_.size(); ++i) {
+    lead_[i] = (reached[i] - centre_[i]) / settings_.unit[i];
+  }
+  if (winner_ == Origin::poll && settings_.pattern != Pattern::coordinate && !poll_.at_finest()) {
+    level_ = std::max(level_ - 1, coarsest_level);
+  }
 }
 
 void Descent::begin_iteration() {
@@ -150,11 +158,9 @@ void Descent::begin_iteration() {
   centre_ = first->point;
   second_centre_ = second == nullptr ? Vector() : second->point;
   speculative_due_ = settings_.speculative && succeeded &&
-                     (winner_ == Origin::poll || winner_ == Origin::speculative) &&
-                     !(model_ && T(nospec, 0));
+                     (winner_ == Origin::poll || winner_ == Origin::speculative);
   guide_due_ = guide_ != nullptr && (!succeeded || winner_ != Origin::model);
-  model_due_ = model_due_ || winner_ != Origin::model || !succeeded || T(always, 0);
-  order_due_ = true;
+  model_due_ = order_due_ = true;
   progress_ = Progress::none;
   polling_ = false;
   polled_ = sides_polled_ = 0;

@@ -27,6 +27,8 @@ class Descent final : public Solver {
   std::optional<Origin> search(std::span<double> point);
   bool poll(std::span<double> point);
   void end_iteration();
+  void refine();
+  void advance();
   void begin_iteration();
   bool round_to_mesh(std::span<double> point) const;
   Progress take_in(View point, View outputs);

@@ -19,18 +19,21 @@ class LocalModels {
 
   [[nodiscard]] const std::vector<Quadratic>& models() const { return models_; }
   [[nodiscard]] const Matrix<double>& metric() const { return metric_; }
-  // How little the last fit knows about a step.
+  // How little the last fit knows about a step, for its length.
   [[nodiscard]] double doubt(View step) const;
 
  private:
-  void choose_neighbours(const Evaluated& centre, double reach);
+  [[nodiscard]] Index known() const { return std::min(observed_, points_.rows()); }
+  void shape(const double* step, double factor, double* shaped) const;
+  void locate(const double* point, double* place) const;
+  void choose_neighbours(const Evaluated& centre);
   bool factorise_kernel();
   bool fit_output(Index output, double at_centre);
 
   Vector unit_;
   Index n_;
-  Index most_neighbours_;
   Matrix<double> points_;  // the latest evaluations, in a ring
+  Matrix<double> places_;  // the same where the metric is plain
   Matrix<double> outputs_;
   Index observed_ = 0;
   std::vector<Quadratic> models_;

@@ -1,5 +1,4 @@
 #include "direct_search/mads.hpp"
-#include "direct_search/tune.hpp"
 
 #include <utility>
 
@@ -9,6 +8,7 @@
 namespace overhaul::direct_search {
 namespace {
 
+constexpr int trial_level = 6;
 constexpr int neighbourhoods = 4;
 constexpr int most_fruitless = 3 * neighbourhoods;
 
@@ -41,7 +41,7 @@ void Mads::learn(View point, View outputs) {
 
 // A descent that still trails on a fine frame is not worth finishing.
 bool Mads::hopeless() const {
-  return best_ && descent_->level() >= T(giveup, 6) && best_->rank() <= descent_->best()->rank();
+  return best_ && descent_->level() >= trial_level && best_->rank() <= descent_->best()->rank();
 }
 
 bool Mads::restart() {
@@ -72,8 +72,7 @@ Vector Mads::shaken() {
   const std::uint64_t key = random_word(~settings_.seed, descents_);
   for (Index i = 0; i < space.size(); ++i) {
     const double range = space.upper[i] - space.lower[i];
-    const double width =
-        std::ldexp(range < infinity ? range : 16 * settings_.unit[i], -narrowing) * T(shake, 1);
+    const double width = std::ldexp(range < infinity ? range : 16 * settings_.unit[i], -narrowing);
     const double half_step = space.integer[i] != 0 ? 0.5 : 0;
     const double low = std::max(point[i] - width, space.lower[i]) - half_step;
     const double high = std::min(point[i] + width, space.upper[i]) + half_step;

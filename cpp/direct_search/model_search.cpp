@@ -1,8 +1,12 @@
 #include "direct_search/model_search.hpp"
-#include "direct_search/tune.hpp"
 
 namespace overhaul::direct_search {
 namespace {
+
+// In frames. The poll, which lowers the frame, plays the part of BOBYQA's geometry steps.
+constexpr double least_radius = 0.35;
+constexpr double shortest_step = 0.05;
+constexpr double shrinking = 0.6;
 
 double violation_of(View outputs) {
   double sum = 0;
@@ -37,10 +41,11 @@ void ModelSearch::observe(View point, View outputs) {
 bool ModelSearch::refit(const Evaluated& centre, double frame) {
   if (!stale_) return fitted_;
   stale_ = false;
-  radius_ = std::max(radius_, T(rmin, 0.5) * frame);
-  if (fitted_ && ++fits_ % std::max<Index>(1, settings_.space.size() * T(every, 0.5)) == 0)
+  radius_ = std::max(radius_, least_radius * frame);
+  if (fitted_ && ++fits_ % std::max<Index>(settings_.space.size() / 2, 1) == 0) {
     local_.reshape_metric();
-  fitted_ = local_.fit(centre, T(reachr, 1) ? radius_ : frame);
+  }
+  fitted_ = local_.fit(centre, radius_);
   return fitted_;
 }
 
@@ -82,43 +87,36 @@ bool ModelSearch::propose(const Evaluated& centre, double frame, std::span<doubl
   length_ = std::sqrt(dot(step, times(local_.metric(), step)));
   at_centre_ = centre.outputs;
   expected_ = values_of(local_.models(), step);
-  if (length_ > T(short, 0.05) * frame && gain(at_centre_, expected_) > 0) return true;
+  if (length_ > shortest_step * frame && gain(at_centre_, expected_) > 0) return true;
   for (double& margin : margins_) margin /= 4;
-  radius_ = std::max(radius_ / 2, T(rmin, 0.5) * frame);
+  radius_ = std::max(radius_ / 2, least_radius * frame);
   return false;
 }
 
-bool ModelSearch::judge(View outputs, double frame) {
-  double ratio = -1;
+void ModelSearch::judge(View outputs) {
+  double ratio = 0;
   if (!failed(outputs)) {
-    ratio = gain(at_centre_, outputs) / gain(at_centre_, expected_);
-    if (violation_of(at_centre_) == 0 && violation_of(outputs) > 0) ratio = std::min(ratio, 0.05);
+    const bool strayed = violation_of(at_centre_) == 0 && violation_of(outputs) > 0;
+    if (!strayed) ratio = gain(at_centre_, outputs) / gain(at_centre_, expected_);
     for (std::size_t j = 1; j < margins_.size(); ++j) {
-      margins_[j] =
-          std::max(T(margin, 0.5) * (outputs[j] - expected_[j]), margins_[j] / T(mdecay, 8));
+      margins_[j] = std::max((outputs[j] - expected_[j]) / 2, margins_[j] / 8);
     }
   }
-  if (ratio > 0.7) {
-    radius_ = std::max(radius_ * T(dec0, 0.5), T(inc, 2) * length_);
-  } else if (ratio > 0.1) {
-    radius_ = std::max(radius_ * T(dec0, 0.5), T(inc1, 1) * length_);
-  } else {
-    radius_ = std::min(radius_ * T(dec, 0.5), length_);
-  }
-  return ratio > 0.1 || radius_ > T(again, 1e9) * frame;
+  radius_ *= shrinking;
+  radius_ =
+      ratio > 0.1 ? std::max(radius_, (ratio > 0.7 ? 3 : 1) * length_) : std::min(radius_, length_);
+  radius_ = std::min(radius_, 1e100);
 }
 
-void ModelSearch::order(Poll& poll, const Evaluated& centre, double frame) {
+void ModelSearch::order(Poll& poll, View poll_centre, const Evaluated& centre, double frame) {
   if (!refit(centre, frame)) return;
-  poll.order(centre.point, [&](View point) {
+  poll.order(poll_centre, [&](View point) {
     const Vector step = step_between(centre.point, point);
-    const Vector values = values_of(local_.models(), step);
-    if (T(doubt, 1) == 0) return Poll::Priority(violation_of(values), values[0]);
-    const double slope = dot(local_.models()[0].gradient, step);
-    const double doubt =
-        local_.doubt(step) /
-        std::pow(std::sqrt(dot(step, times(local_.metric(), step))) + 1e-300, T(dn, 0));
-    return Poll::Priority(violation_of(values) > 0, -doubt * (slope < 0 ? 1 : T(uphill, 0.5)));
+    const auto broken = [&](const Quadratic& constraint) { return constraint.at(step) > 0; };
+    const std::span models = local_.models();
+    const bool downhill = dot(models[0].gradient, step) < 0;
+    return Poll::Priority(std::ranges::any_of(models.subspan(1), broken) ? 1 : 0,
+                          -local_.doubt(step) * (downhill ? 2 : 1));
   });
 }
 

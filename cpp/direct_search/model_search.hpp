@@ -13,10 +13,10 @@ class ModelSearch {
   void observe(View point, View outputs);
   // Writes a point that the models expect to beat the centre, or returns false.
   bool propose(const Evaluated& centre, double frame, std::span<double> point);
-  // Adapts the radius to the outputs at that point. Returns whether to try again before polling.
-  bool judge(View outputs, double frame);
-  // Puts first the poll points that promise most, or teach the models most.
-  void order(Poll& poll, const Evaluated& centre, double frame);
+  // Adapts the radius to the outputs at that point.
+  void judge(View outputs);
+  // Puts first the poll points that look feasible, and of those the ones that teach the most.
+  void order(Poll& poll, View poll_centre, const Evaluated& centre, double frame);
 
   [[nodiscard]] double last_length() const { return length_; }
 

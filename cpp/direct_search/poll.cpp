@@ -26,11 +26,13 @@ void Poll::begin(int level, View lead) {
 }
 
 void Poll::choose_basis(int level) {
-  const Index n = settings_.space.size();
+  const Space& space = settings_.space;
+  const Index n = space.size();
   const double frame = frame_size(level);
   stepwise_.clear();
   for (Index i = 0; i < n; ++i) {
-    if (settings_.space.integer[i] != 0 && frame * settings_.unit[i] < 1.5) stepwise_.push_back(i);
+    const double reach = std::min(frame * settings_.unit[i], space.upper[i] - space.lower[i]);
+    if (space.integer[i] != 0 && reach < 1.5) stepwise_.push_back(i);
   }
   double mesh = frame;
   basis_ = Householder(Vector(n));

@@ -27,6 +27,10 @@ class Poll {
   // Whether every variable is an integer whose steps cannot shrink.
   [[nodiscard]] bool at_finest() const { return std::ssize(stepwise_) == settings_.space.size(); }
 
+  [[nodiscard]] bool integers_at_finest() const {
+    return std::ssize(stepwise_) == std::ranges::count(settings_.space.integer, 1);
+  }
+
  private:
   using Entry = std::pair<Priority, Index>;  // of a step
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from overhaul._errors import InputError
-from overhaul.cli import _evaluate, _example, _fit, _plan
+from overhaul.cli import _evaluate, _example, _fit, _minimize, _plan
 from overhaul.cli._terminal import standard_error
 
 _COMMANDS = {
@@ -15,6 +15,7 @@ _COMMANDS = {
     "plan": (_plan, "choose when to replace each component and how many spares to buy"),
     "evaluate": (_evaluate, "simulate the cost and risk of a schedule"),
     "fit": (_fit, "estimate a lifetime law from failure records"),
+    "minimize": (_minimize, "optimise the inputs of an external program"),
 }
 
 
@@ -52,6 +53,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             terminal.quiet = args.quiet
             args.run(args)
             sys.stdout.flush()
+        except _minimize.NoSolutionError as error:
+            terminal.say(f"error: {error}")
+            return 1
         except InputError as error:
             terminal.say(f"error: {error}")
             return 2

@@ -1,4 +1,4 @@
-"""overhaul example: the bundled studies and records."""
+"""overhaul example: the bundled studies, records and problem."""
 
 import argparse
 from pathlib import Path
@@ -14,7 +14,11 @@ STUDIES = {
     "hydro10": "10 components and 2 spares: the small case of the same thesis",
     "plants": "24 aged components in 3 plants, with 2 kinds of spare to buy (synthetic)",
 }
-_DESCRIPTIONS = STUDIES | {"records": "failure records of 60 turbines, for fit (synthetic)"}
+_DESCRIPTIONS = STUDIES | {
+    "records": "failure records of 60 turbines, for fit (synthetic)",
+    "spring": "a program that sizes a coil spring, for minimize",
+}
+_COMMANDS = {"records": "fit", "spring": "minimize"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,5 +50,5 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         show_json({"files": files})
     else:
-        command = "plan" if name in STUDIES else "fit"
+        command = _COMMANDS.get(name, "plan")
         show([f"Wrote {' and '.join(files)}", f"Next: overhaul {command} {files[0]}"])
