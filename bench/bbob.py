@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import cocoex
 import numpy as np
 
+from overhaul.optimize import minimize
+
 LOW, HIGH = -5.0, 5.0
 SMALLEST_GAP = 1e-8
 TIE = 1.1
@@ -44,25 +46,33 @@ def run(solver, problem, budget):
     return Run(gaps, len(values), seconds)
 
 
-def score(ours, theirs):
+def ours(method):
+    def solver(fun, dimension, budget, seed):
+        bounds = [(LOW, HIGH)] * dimension
+        minimize(fun, np.zeros(dimension), bounds=bounds, method=method, budget=budget, seed=seed)
+
+    return solver
+
+
+def score(own, theirs):
     """Count the problems on which our final gap is smaller, and larger, by over 10%."""
-    ratios = np.array([theirs[key].gaps[-1] / ours[key].gaps[-1] for key in ours])
+    ratios = np.array([theirs[key][-1] / own[key][-1] for key in own])
     return int((ratios > TIE).sum()), int((ratios < 1 / TIE).sum())
 
 
-def data_profile(runs):
+def data_profile(gaps):
     """Return the share of (problem, target) pairs solved, by evaluation, for one dimension."""
-    return np.mean([(each.gaps[:, None] <= PRECISIONS).mean(axis=1) for each in runs], axis=0)
+    return np.mean([(each[:, None] <= PRECISIONS).mean(axis=1) for each in gaps], axis=0)
 
 
-def plot_profiles(path, runs_by_solver):
+def plot_profiles(path, gaps_by_solver):
     from matplotlib.figure import Figure
 
-    dimensions = sorted({key[1] for runs in runs_by_solver.values() for key in runs})
+    dimensions = sorted({key[1] for runs in gaps_by_solver.values() for key in runs})
     figure = Figure(figsize=(3.6 * len(dimensions), 3.2), layout="constrained")
     panels = figure.subplots(1, len(dimensions), sharey=True, squeeze=False)[0]
     for axes, dimension in zip(panels, dimensions, strict=True):
-        for name, runs in runs_by_solver.items():
+        for name, runs in gaps_by_solver.items():
             solved = data_profile([each for key, each in runs.items() if key[1] == dimension])
             axes.plot(np.arange(1, len(solved) + 1) / dimension, solved, label=name)
         axes.set(title=f"{dimension} variables", xlabel="evaluations per variable")

@@ -1,8 +1,11 @@
 """Times a function beside a peer, and prints the ratios at the end of the run."""
 
 import time
+from importlib.metadata import version
+from pathlib import Path
 from statistics import median
 
+import numpy as np
 import pytest
 
 _FIGURES = pytest.StashKey[list]()
@@ -41,6 +44,27 @@ def beside(benchmark):
         )
 
     return run
+
+
+@pytest.fixture
+def output():
+    """The folder for tables and figures."""
+    (folder := Path(__file__).parent / "results").mkdir(exist_ok=True)
+    return folder
+
+
+@pytest.fixture
+def remembered(request):
+    """Keep a slow peer's seeded answers, never its times, until `pytest --cache-clear`."""
+
+    def recall(package, key, compute):
+        folder = request.config.cache.mkdir(f"{package}-{version(package)}")
+        path = folder / f"{'-'.join(map(str, key))}.npy"
+        if not path.exists():
+            np.save(path, compute())
+        return np.load(path)
+
+    return recall
 
 
 def pytest_terminal_summary(terminalreporter, config):

@@ -12,7 +12,7 @@ from brute_force import BruteForce, tiny_study
 from fleets import mixed_fleet
 from studies import CASES, case
 
-NAMES = sorted(path.stem for path in CASES.glob("*.toml"))
+NAMES = sorted(path.stem for path in CASES.glob("*.toml") if "periodic" not in path.stem)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -71,7 +71,9 @@ def test_kriging_examples_run(tmp_path, monkeypatch):
     assert Path("slice.png").stat().st_size > 0
 
 
-@pytest.mark.parametrize("module", ["overhaul", "overhaul.report", "overhaul.surrogates"])
+@pytest.mark.parametrize(
+    "module", ["overhaul", "overhaul.optimize", "overhaul.report", "overhaul.surrogates"]
+)
 def test_every_public_name_is_in_the_manual(module):
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [

@@ -120,5 +120,5 @@ def _check_start(start: Floats, lower: Floats, upper: Floats, integer: Flags) ->
         _refuse("x0", i, f"{start[i]:.15g} is outside [{lower[i]:.15g}, {upper[i]:.15g}]")
 
 
-def _refuse(name: str, index: int, problem: str) -> NoReturn:
+def _refuse(name: str, index: object, problem: str) -> NoReturn:
     raise SettingError(f"{name}[{index}]", f"{name}[{index}]: {problem}")

@@ -9,14 +9,13 @@ from overhaul import _checks, _core
 from overhaul._arrays import Floats
 from overhaul._errors import SettingError, quote
 from overhaul.optimize._box import Box, by_variable, vector
+from overhaul.optimize._ego import Ego, check_box
 from overhaul.optimize._method import Method, Task
 
 _SEARCHES = ("speculative", "quadratic", "vns")
 _BARRIERS = ("progressive", "extreme")
 _WIDEST = 1e15  # a wider range is somebody's way of saying that there is no bound
-import os
-
-_FIRST_FRAME = float(os.environ.get("T_unit", 0.2))  # of a variable's range
+_FIRST_FRAME = 0.2  # of a variable's range
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,7 @@ class Mads(Method):
     __module__ = "overhaul.optimize"
 
     poll: str = "orthomads"
-    search: str | Sequence[str] | None = _SEARCHES
+    search: str | Ego | Sequence[str | Ego] | None = _SEARCHES
     opportunistic: bool = True
     barrier: str | Sequence[str] = "progressive"
     initial_step: float | Sequence[float] | None = None
@@ -41,7 +40,10 @@ class Mads(Method):
     def __post_init__(self) -> None:
         _checks.choice("poll", self.poll, _core.Pattern.__members__)
         for step in _listed(self.search):
-            _checks.choice("search", step, _SEARCHES)
+            if not isinstance(step, Ego):
+                _checks.choice("search", step, (*_SEARCHES, "ego"))
+            elif step.noisy:
+                raise SettingError("search", "search: MADS cannot use a noisy Ego")
         _checks.flag("opportunistic", self.opportunistic)
         for barrier in _listed(self.barrier):
             _checks.choice("barrier", barrier, _BARRIERS)
@@ -67,8 +69,17 @@ class Mads(Method):
             quadratic="quadratic" in search,
             vns="vns" in search,
             seed=task.seed,
-            guide=None,
+            guide=self._guide(task),
         )
+
+    def _guide(self, task: Task) -> _core.Solver | None:
+        for step in _listed(self.search):
+            if step == "ego" or isinstance(step, Ego):
+                from overhaul.optimize._ego_solver import EgoGuide  # kriging is slow to import
+
+                check_box(task)
+                return _core.Solver(EgoGuide(step if isinstance(step, Ego) else Ego(), task))
+        return None
 
     def _barriers(self, constraints: int) -> Sequence[object]:
         if isinstance(self.barrier, str):

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 from overhaul import _core
 from overhaul._arrays import Floats
@@ -18,19 +18,36 @@ class Task:
     constraints: int
     budget: int
     seed: int
+    batch: int
 
 
-class PythonSolver(Protocol):
+class Estimate(NamedTuple):
+    """The answer for a noisy objective, whose least value is only the luckiest."""
+
+    point: Floats
+    outputs: Floats
+    std_error: float
+
+
+class PythonSolver(ABC):
     """Outputs are the objective, then the constraints; any that is not finite marks a failure."""
 
+    @abstractmethod
     def propose(self) -> Floats | None:
         """Return the next point, or None to hear of the earlier ones first or else to stop."""
 
+    @abstractmethod
     def learn(self, point: Floats, outputs: Floats) -> None:
         """Take in an evaluation, which may be of a point that was never proposed."""
 
+    def estimate(self) -> Estimate | None:
+        return None
+
 
 class Method(ABC):
+    def _is_noisy(self) -> bool:
+        return False
+
     @abstractmethod
     def _default_budget(self, variables: int) -> int: ...
 

@@ -5,7 +5,7 @@ from scipy.optimize import OptimizeResult
 
 from overhaul import _core
 from overhaul._arrays import frozen
-from overhaul.optimize._method import Task
+from overhaul.optimize._method import Estimate, Task
 
 # A reason's position is its status.
 _REASONS = {
@@ -20,22 +20,28 @@ _REASONS = {
 }
 
 
-def best_so_far(gate: _core.Gate, task: Task) -> OptimizeResult:
+def best_so_far(gate: _core.Gate, task: Task, estimate: Estimate | None) -> OptimizeResult:
     point, outputs = gate.best()
+    if estimate is not None:
+        point[task.box.free], outputs = estimate.point, estimate.outputs
     if len(outputs) == 0:
         point, outputs = task.box.start.copy(), np.full(1 + task.constraints, np.nan)
-    return OptimizeResult(
+    result: OptimizeResult = OptimizeResult()
+    result.update(
         x=point,
         fun=float(outputs[0]),
+        std_error=None if estimate is None else estimate.std_error,
         constraints=outputs[1:],
         maxcv=float(outputs[1:].max(initial=0)),
         nfev=gate.evaluations,
         nfail=gate.failures,
     )
+    return result
 
 
-def result_of(gate: _core.Gate, task: Task, reason: str, target: float | None) -> OptimizeResult:
-    result = best_so_far(gate, task)
+def result_of(
+    gate: _core.Gate, task: Task, result: OptimizeResult, reason: str, target: float | None
+) -> OptimizeResult:
     message = _REASONS[reason].format(budget=task.budget)
     success = reason != "running"
     if result.nfev and (result.nfail == result.nfev or result.maxcv > 0):

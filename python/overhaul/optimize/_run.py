@@ -9,14 +9,16 @@ from scipy.optimize import OptimizeResult
 
 from overhaul import _checks, _core
 from overhaul._arrays import Floats
+from overhaul._errors import SettingError
 from overhaul._progress import report_progress
 from overhaul.optimize._box import box_of
 from overhaul.optimize._checkpoint import Checkpoint
+from overhaul.optimize._ego import PRESETS, Ego
 from overhaul.optimize._mads import Mads
-from overhaul.optimize._method import Method, Task
+from overhaul.optimize._method import Estimate, Method, PythonSolver, Task
 from overhaul.optimize._result import best_so_far, result_of
 
-METHODS: dict[str, type[Method]] = {"mads": Mads}
+METHODS: dict[str, Method] = {"mads": Mads(), "ego": Ego(), **PRESETS}
 MAX_BATCH = 10_000
 MAX_CONSTRAINTS = 10_000
 _CACHE_NUMBERS = 2**24  # an entry takes as much room as 12 numbers, besides its outputs
@@ -41,7 +43,9 @@ class Run:
     ) -> None:
         box = box_of(x0, bounds, integrality)
         if not isinstance(method, Method):
-            method = METHODS[_checks.choice("method", method, METHODS)]()
+            method = METHODS[_checks.choice("method", method, METHODS)]
+        if not box.free.any():
+            method = Mads()  # one evaluation is all there is to do
         if budget is None:
             budget = method._default_budget(max(int(box.free.sum()), 1))
         self.task = task = Task(
@@ -50,18 +54,21 @@ class Run:
             constraints=_checks.whole("constraints", constraints, high=MAX_CONSTRAINTS),
             budget=_checks.whole("budget", budget, low=1, high=10**18),
             seed=_checks.whole("seed", seed, high=2**64 - 1),
+            batch=_checks.whole("batch", batch, low=1, high=MAX_BATCH),
         )
         self.target = None if target is None else _checks.number("target", target, low=-math.inf)
         outputs = 1 + task.constraints
-        solver = method._solver(task)
+        if method._is_noisy() and target is not None:
+            raise SettingError("target", "a noisy objective takes no target: luck would reach it")
+        self._solver = solver = method._solver(task)
         self.gate = _core.Gate(
             box.space(),
             solver if isinstance(solver, _core.Solver) else _core.Solver(solver),
             outputs=outputs,
             budget=task.budget,
-            batch=_checks.whole("batch", batch, low=1, high=MAX_BATCH),
+            batch=task.batch,
             target=-math.inf if self.target is None else self.target,
-            cache_size=_CACHE_NUMBERS // (12 + outputs),
+            cache_size=0 if method._is_noisy() else _CACHE_NUMBERS // (12 + outputs),
             history_size=_HISTORY_NUMBERS // (len(box.lower) + outputs),
         )
         self.resumed = 0
@@ -90,7 +97,12 @@ class Run:
         return self.result()
 
     def best(self) -> OptimizeResult:
-        return best_so_far(self.gate, self.task)
+        return best_so_far(self.gate, self.task, self._estimate())
 
     def result(self, reason: str | None = None) -> OptimizeResult:
-        return result_of(self.gate, self.task, reason or self.gate.stop.name, self.target)
+        return result_of(
+            self.gate, self.task, self.best(), reason or self.gate.stop.name, self.target
+        )
+
+    def _estimate(self) -> Estimate | None:
+        return self._solver.estimate() if isinstance(self._solver, PythonSolver) else None

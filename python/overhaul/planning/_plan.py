@@ -92,7 +92,9 @@ def plan(
         solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
         actions = model.actions(solution.draft)
     else:
-        actions = _search(method, model, simulator, seed, budget, search_scenarios, solver)
+        actions = _search(
+            method, model, simulator, seed, scenarios, budget, search_scenarios, solver
+        )
     schedule = schedule_of(study, actions)
     inputs = Inputs(study, schedule, Schedule(), threads)
     evaluation = measure(simulator, actions_of(study, schedule), inputs, scenarios, seed)
@@ -120,6 +122,7 @@ def _search(
     model: PriceModel,
     simulator: Simulator,
     seed: int,
+    final_scenarios: int,
     budget: int | None,
     scenarios: int | None,
     solver: "str | Method | None",
@@ -130,7 +133,7 @@ def _search(
         budget = _checks.whole("budget", budget, low=1)
     if scenarios is not None:
         scenarios = _checks.whole("search_scenarios", scenarios, low=1, high=_MOST_SEARCH_SCENARIOS)
-    effort = _policies.Effort(budget, scenarios, seed)
+    effort = _policies.Effort(budget, scenarios, final_scenarios, seed)
     if method == "mads":
         return _policies.plan_dates(model, simulator, effort)
     return _policies.plan_periodic(model, simulator, effort, "mads" if solver is None else solver)

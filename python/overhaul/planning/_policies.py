@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from overhaul import _core
+from overhaul import _checks, _core
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
 from overhaul.fleet._actions import Actions
@@ -14,7 +14,7 @@ from overhaul.fleet._simulator import Simulator, core_fleet
 from overhaul.fleet._study import year_count
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._method import Method
-from overhaul.optimize._run import Run
+from overhaul.optimize._run import METHODS, Run
 from overhaul.planning._judge import FIRST_SEARCH_SCENARIO
 from overhaul.planning._model import PriceModel
 
@@ -25,6 +25,9 @@ _SHORTEST_PERIOD = 0.25  # years
 _EVALUATIONS_PER_PERIOD = 100
 _EVALUATIONS_PER_DATE = 250
 _SCENARIOS = 100
+# So few hide rare outages, and so periods get more while that takes a second or two.
+_MOST_SCENARIOS = 10_000
+_LIVES_SIMULATED = {"continuous": 10**7, "yearly": 5 * 10**7}
 _BATCH = 32  # whatever the threads, so that they do not change the plan
 
 
@@ -34,6 +37,7 @@ class Effort:
 
     budget: int | None
     scenarios: int | None
+    final_scenarios: int  # of the plan's evaluation
     seed: int
 
 
@@ -45,14 +49,18 @@ def plan_periodic(
     count = len(study.components)
     _check_size("periodic", count, MOST_PERIODS, "components")
     if study.clock == "yearly":
-        kind, shortest, longest = "periods", 1.0, math.ceil(study.horizon / study.pm_step)
+        kind, shortest, longest = "periods", 1.0, float(math.ceil(study.horizon / study.pm_step))
     else:
         # The cost varies with the ratio of periods, not their difference.
-        kind, longest = "log_periods", math.log(study.horizon)  # type: ignore[assignment]
+        kind, longest = "log_periods", math.log(study.horizon)
         shortest = math.log(min(_SHORTEST_PERIOD, study.horizon / 4))
+    if not isinstance(solver, Method):
+        _checks.choice("solver", solver, METHODS)
     search = _Search(model, simulator, kind, count, shortest, longest, idle=longest)
     budget = effort.budget or _EVALUATIONS_PER_PERIOD * len(search.idle)
-    return search.run(None, solver, budget, effort, batch=1)
+    affordable = min(_LIVES_SIMULATED[study.clock] // (budget * count), _MOST_SCENARIOS)
+    scenarios = effort.scenarios or max(min(affordable, effort.final_scenarios), _SCENARIOS)
+    return search.run(None, solver, budget, scenarios, effort.seed, batch=1)
 
 
 def plan_dates(model: PriceModel, simulator: Simulator, effort: Effort) -> Actions:
@@ -61,8 +69,10 @@ def plan_dates(model: PriceModel, simulator: Simulator, effort: Effort) -> Actio
     search = _Search(model, simulator, "dates", model.allowed.size, 0, 1, idle=0)
     search.upper[: model.allowed.size] = model.allowed.ravel()
     budget = effort.budget or _EVALUATIONS_PER_DATE * len(search.idle)
-    method = Mads(search=("speculative", "vns"), barrier="extreme")
-    return search.run(search.idle, method, budget, effort, batch=_BATCH)
+    method = Mads(search=("speculative", "vns"), barrier="extreme", initial_step=1)
+    return search.run(
+        search.idle, method, budget, effort.scenarios or _SCENARIOS, effort.seed, batch=_BATCH
+    )
 
 
 def _check_size(method: str, size: int, most: int, what: str) -> None:
@@ -107,14 +117,20 @@ class _Search:
         )
 
     def run(
-        self, start: Floats | None, method: str | Method, budget: int, effort: Effort, batch: int
+        self,
+        start: Floats | None,
+        method: str | Method,
+        budget: int,
+        scenarios: int,
+        seed: int,
+        batch: int,
     ) -> Actions:
         run = Run(
             start,
             bounds=np.column_stack([self.lower, self.upper]),
             method=method,
             budget=budget,
-            seed=effort.seed,
+            seed=seed,
             constraints=int(self._policy.limited),
             integrality=self._integer,
             batch=batch,
@@ -122,9 +138,9 @@ class _Search:
         threads = self._simulator.threads
         objective = self._simulator.objective(
             self._policy,
-            seed=effort.seed,
+            seed=seed,
             first=FIRST_SEARCH_SCENARIO,
-            count=effort.scenarios or _SCENARIOS,
+            count=scenarios,
             threads=threads if batch == 1 else 1,
         )
         found = run.natively(objective, threads)

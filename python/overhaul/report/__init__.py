@@ -1,5 +1,6 @@
 """Plots and the HTML report. They need the `report` extra."""
 
+from overhaul.report._convergence_plot import plot_convergence
 from overhaul.report._cost_plots import plot_cost, plot_cost_split, plot_npv, plot_saving
 from overhaul.report._fit_plot import plot_fit
 from overhaul.report._html import write_report
@@ -9,6 +10,7 @@ from overhaul.report._spares_plot import plot_spares
 from overhaul.report._yearly_plots import plot_cumulative_pms, plot_empty_stock, plot_spending
 
 __all__ = [
+    "plot_convergence",
     "plot_cost",
     "plot_cost_split",
     "plot_cumulative_pms",
