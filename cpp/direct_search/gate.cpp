@@ -147,10 +147,10 @@ void Gate::record(const Trial& trial) {
     ++failures_;
     return;
   }
-  std::pair rank{0.0, trial.outputs[0]};
-  for (const double constraint : View(trial.outputs).subspan(1)) rank.first += breach(constraint);
-  if (rank < best_rank_) {
-    best_rank_ = rank;
+  double violation = 0;
+  for (const double constraint : View(trial.outputs).subspan(1)) violation += breach(constraint);
+  if (std::pair(violation, trial.outputs[0]) < best_rank_) {
+    best_rank_ = {violation, trial.outputs[0]};
     best_point_ = trial.point;
     best_outputs_ = trial.outputs;
   }

@@ -67,8 +67,9 @@ Actions Policy::actions(const Fleet& fleet, std::span<const double> point) const
       continue;
     }
     // To the hour or so, which also keeps a period of the whole horizon from falling short of it.
-    const double period =
-        kind == Kind::periods ? *value * step : std::round(plain_exp(*value) * 1e4) / 1e4;
+    const double period = kind == Kind::periods
+                              ? *value * step
+                              : std::max(std::round(plain_exp(*value) * 1e4), 1.0) / 1e4;
     ++value;
     require(period > 0, "a period must be positive");
     for (int k = 1; k * period < fleet.horizon - 1e-4; ++k) add(std::round(k * period * 1e4) / 1e4);

@@ -129,6 +129,12 @@ def test_a_file_of_another_problem_is_refused_and_left_alone(path, edit, options
     assert path.read_text() == text
 
 
+def test_a_checkpoint_without_evaluations_serves_another_problem(path):
+    with pytest.raises(ZeroDivisionError):
+        solve(path, 5, lambda x: 1 / 0)
+    assert [solve(path, 5, bounds=[(0, 1)])[0] for _ in range(2)] == [5, 0]
+
+
 def test_a_path_that_cannot_hold_it_is_refused_before_any_call(tmp_path):
     for path in (tmp_path, tmp_path / "missing" / "run"):
         with pytest.raises(InputError, match="cannot be written"):

@@ -63,7 +63,15 @@ class Checkpoint:
         """Yield each point with its outputs, and drop a last record that was cut short."""
         with open(self._descriptor, "rb", closefd=False) as file:
             last = file.readline(100 * len(self._box.lower) + 1_000_000)
-            self._check_header(last)
+            if difference := self._difference(last):
+                if file.read(1):
+                    raise InputError(
+                        f"{self._path}: is the checkpoint of a problem with {difference}; "
+                        "choose another checkpoint, or delete it"
+                    )
+                os.ftruncate(self._descriptor, 0)  # it holds no evaluation
+                self._write(_line(self._header))
+                return
             for number, line in enumerate(file, 2):
                 if record := self._parse(line):
                     last = line
@@ -94,7 +102,8 @@ class Checkpoint:
                 os.fsync(self._descriptor)
                 self._synced = time.monotonic()
 
-    def _check_header(self, line: bytes) -> None:
+    def _difference(self, line: bytes) -> str | None:
+        """Say how the problem of a first line differs from ours."""
         header = _loaded(line)
         if not isinstance(version := header.get(_MARK), int):
             raise InputError(f"{self._path}: is not a checkpoint, so it will not be written to")
@@ -103,12 +112,8 @@ class Checkpoint:
                 f"{self._path}: format {version} needs a newer overhaul; "
                 f"this one reads format {FORMAT}"
             )
-        for key, difference in _DIFFERENCES.items():
-            if header.get(key) != self._header[key]:
-                raise InputError(
-                    f"{self._path}: is the checkpoint of a problem with {difference}; "
-                    "choose another checkpoint, or delete it"
-                )
+        differing = (key for key in _DIFFERENCES if header.get(key) != self._header[key])
+        return next(map(_DIFFERENCES.get, differing), None)
 
     def _parse(self, line: bytes) -> tuple[Floats, list[float]] | None:
         record, box = _loaded(line), self._box
