@@ -10,7 +10,7 @@ import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
-from overhaul._errors import InputError, quote
+from overhaul._calls import require_executor
 from overhaul._threads import thread_count
 from overhaul.fleet._actions import Actions, actions_of, broken_limits, planned_costs, sum_by_year
 from overhaul.fleet._schedule import Schedule
@@ -119,8 +119,7 @@ def evaluate(
     concurrent.futures `executor`. A schedule that breaks a limit of the study raises a warning.
     """
     scenarios, seed = checked_sampling(study, scenarios, seed)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures executor, not {quote(executor)}")
+    require_executor(executor)
     actions = actions_of(study, schedule)
     if against is not None:
         actions_of(study, against, "against")

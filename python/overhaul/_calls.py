@@ -1,0 +1,44 @@
+"""Calling the user's functions: checks, executors and callbacks."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from overhaul._errors import InputError, quote
+from overhaul._progress import report_progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def require_function(name: str, value: object, *, optional: bool = False) -> None:
+    if not callable(value) and not (optional and value is None):
+        raise InputError(f"{name} must be a function, not {quote(value)}")
+
+
+def require_executor(executor: object) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, not {quote(executor)}")
+
+
+def call_all(
+    calls: Sequence[Callable[[], Any]], executor: "Executor | None", activity: str = ""
+) -> list[Any]:
+    """Return the results in the order of the calls, whichever ends first."""
+    futures = [] if executor is None else [executor.submit(call) for call in calls]
+    results = []
+    try:
+        for wait in [future.result for future in futures] or calls:
+            results.append(wait())
+            if activity:
+                report_progress(activity, len(results), len(calls))
+    finally:
+        for future in futures:
+            future.cancel()
+    return results
+
+
+def asks_to_stop(callback: Callable[[Any], object], state: object) -> bool:
+    try:
+        return bool(callback(state))
+    except StopIteration:
+        return True

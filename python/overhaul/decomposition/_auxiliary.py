@@ -1,0 +1,112 @@
+"""Auxiliary functions, each with the solution of its auxiliary problem."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from overhaul._arrays import Floats
+from overhaul._errors import InputError
+from overhaul.decomposition._blocks import array_of, box_around, box_of, jacobian
+from overhaul._calls import require_function
+
+Step = Callable[[Floats, Floats, float, Any], Floats]  # from x, a gradient, a step size and a draw
+
+
+class Auxiliary:
+    """A strongly convex function K and its gradient, which set the geometry of `stochastic_app`.
+
+    Called with (x, g, step, w), it returns the u within `bounds` that minimises
+
+        K(u) + <step * g - grad K(x), u> + step * cost(u, w)
+
+    by L-BFGS-B. `cost` is the part of the objective that is kept whole; here it must be smooth.
+    Any function with that signature can stand for an Auxiliary, as the ready-made ones do.
+    """
+
+    __module__ = "overhaul.decomposition"
+
+    def __init__(
+        self,
+        function: Callable[[Floats], float],
+        gradient: Callable[[Floats], Floats],
+        *,
+        cost: Callable[[Floats, Any], float] | None = None,
+        bounds: Any = None,
+    ) -> None:
+        require_function("function", function)
+        require_function("gradient", gradient)
+        require_function("cost", cost, optional=True)
+        self._function, self._gradient, self._cost = function, gradient, cost
+        self._box = box_of(bounds)
+
+    def __call__(self, x: Floats, gradient: Floats, step: float, draw: Any) -> Floats:
+        from scipy.optimize import Bounds, minimize
+
+        low, high = (side.ravel() for side in box_around(x, self._box))
+        tilt = (step * gradient - self._gradient(x)).ravel()
+
+        def kept_cost(point: Floats) -> float:
+            return step * self._cost(point.reshape(x.shape), draw) if self._cost else 0.0
+
+        def objective(point: Floats) -> tuple[float, Floats]:
+            value = self._function(point.reshape(x.shape)) + tilt @ point + kept_cost(point)
+            slope = array_of("the gradient of K", self._gradient(point.reshape(x.shape))).ravel()
+            if self._cost:
+                slope = slope + jacobian(kept_cost, point, (low, high))
+            return float(value), slope + tilt
+
+        found = minimize(
+            objective,
+            np.clip(x.ravel(), low, high),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(low, high),
+            options={"ftol": 1e-15, "gtol": 1e-10},
+        )
+        return np.reshape(found.x, x.shape)
+
+    @staticmethod
+    def euclidean(*, bounds: Any = None) -> Step:
+        """K is half the squared norm: stochastic gradient, projected on `bounds` (low, high)."""
+        return partial(_projected_step, box_of(bounds))
+
+    @staticmethod
+    def proximal(prox: Callable[[Floats, float, Any], Floats]) -> Step:
+        """The same K, with a cost kept whole: stochastic proximal gradient.
+
+        `prox(v, step, w)` returns the u that minimises |u - v|^2 / 2 + step * cost(u, w).
+        """
+        require_function("prox", prox)
+        return partial(_proximal_step, prox)
+
+    @staticmethod
+    def entropy() -> Step:
+        """K is the sum of u log u: mirror descent, with a simplex along the last axis."""
+        return _entropic_step
+
+
+def _projected_step(
+    box: tuple[Floats, Floats], x: Floats, gradient: Floats, step: float, draw: Any
+) -> Floats:
+    return np.clip(x - step * gradient, *box_around(x, box))
+
+
+def _proximal_step(
+    prox: Callable[[Floats, float, Any], Floats],
+    x: Floats,
+    gradient: Floats,
+    step: float,
+    draw: Any,
+) -> Floats:
+    return prox(x - step * gradient, step, draw)
+
+
+def _entropic_step(x: Floats, gradient: Floats, step: float, draw: Any) -> Floats:
+    if x.ndim == 0 or x.min() <= 0 or np.abs(x.sum(axis=-1) - 1).max() > 1e-6:
+        raise InputError("for the entropy, x0 must be positive and sum to 1 along its last axis")
+    logits = np.log(x) - step * gradient
+    # A weight that underflowed to 0 could never come back.
+    weights = np.exp(np.maximum(logits - logits.max(axis=-1, keepdims=True), -700))
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))

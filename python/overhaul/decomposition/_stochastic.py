@@ -1,0 +1,147 @@
+"""The stochastic Auxiliary Problem Principle: algorithm 9 of Bittar's thesis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from overhaul import _checks
+from overhaul._arrays import Floats, Integers, frozen
+from overhaul._errors import InputError
+from overhaul._progress import report_progress
+from overhaul.decomposition._auxiliary import Auxiliary, Step
+from overhaul.decomposition._blocks import Block, array_of, listed, number_from
+from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_RECORD_SPACING = 1.1  # some 25 records for each tenfold of the iterations
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The iterates after `nit` iterations, which are evenly spaced on a logarithmic scale."""
+
+    nit: Integers
+    x: tuple[Block, ...]
+    average: tuple[Block, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    x: Block
+    average: Block  # of all the iterates, each weighted by the step taken from it
+    nit: int
+    message: str
+    history: History = field(repr=False)
+
+
+def stochastic_app(
+    sample: Callable[[np.random.Generator], Any],
+    x0: Block,
+    *,
+    gradient: Callable[[Block, Any], Block] | None = None,
+    cost: Callable[[Block, Any], float] | None = None,
+    auxiliary: Step | Sequence[Step] | None = None,
+    step: float = 1.0,
+    decay: float = 2 / 3,
+    difference: float = 1e-3,
+    iterations: int = 1000,
+    seed: int = 0,
+    executor: "Executor | None" = None,
+    callback: Callable[[Approximation], object] | None = None,
+) -> Approximation:
+    """Minimise the mean of a convex cost, with one draw `w = sample(rng)` per iteration.
+
+    Give either a subgradient `gradient(x, w)`, which may be biased, or `cost(x, w)`, whose forward
+    differences over `difference / sqrt(n)` stand for it. Iteration n, from 1, solves the problem of
+    the `auxiliary` function, by default Euclidean, with a step of `step / n**decay`.
+
+    With a list of auxiliaries, x0 and the gradient are lists of as many blocks, whose problems go
+    through the `executor`. `callback` gets the result so far, and may return True to stop.
+    """
+    require_function("sample", sample)
+    if (gradient is None) == (cost is None):
+        raise InputError("give either gradient or cost, and not both")
+    for name, function in (("gradient", gradient), ("cost", cost), ("callback", callback)):
+        require_function(name, function, optional=True)
+    require_executor(executor)
+    step = _checks.number("step", step, positive=True)
+    decay = _checks.number("decay", decay, high=1)
+    difference = _checks.number("difference", difference, positive=True)
+    iterations = _checks.whole("iterations", iterations, low=1)
+    rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
+    split = isinstance(auxiliary, Sequence) and not isinstance(auxiliary, str)
+    solvers = listed("auxiliary", auxiliary) if split else [auxiliary or Auxiliary.euclidean()]
+    for solver in solvers:
+        require_function("auxiliary", solver)
+        if any(solver is maker for maker in (Auxiliary.euclidean, Auxiliary.entropy)):
+            raise InputError(f"auxiliary is Auxiliary.{solver.__name__} itself; call it first")
+
+    def parted(name: str, value: Block) -> Sequence[Any]:
+        return listed(name, value, len(solvers)) if split else [value]
+
+    def joined(blocks: Sequence[Floats]) -> Block:
+        return tuple(blocks) if split else blocks[0]
+
+    x = [array_of("x0", block) for block in parted("x0", x0)]
+    average, weight = x, 0.0
+    records: list[tuple[int, Block, Block]] = []
+
+    def result(done: int, message: str) -> Approximation:
+        latest = (done, joined(x), joined(average))
+        counts, lasts, averages = zip(*(r for r in records if r[0] < done), latest, strict=True)
+        history = History(frozen(np.array(counts)), lasts, averages)
+        return Approximation(latest[1], latest[2], done, message, history)
+
+    for n in range(1, iterations + 1):
+        draw, size = sample(rng), step / n**decay
+        if gradient is not None:
+            slopes = parted("the gradient", gradient(joined(x), draw))
+        else:
+            slopes = _differences(cost, joined, x, draw, difference / n**0.5)
+        weight += size
+        average = [mean + size / weight * (at - mean) for mean, at in zip(average, x, strict=True)]
+        calls = [
+            partial(solver, at, _shaped_like(at, f"the gradient in iteration {n}", g), size, draw)
+            for solver, at, g in zip(solvers, x, slopes, strict=True)
+        ]
+        x = [
+            _shaped_like(at, f"the auxiliary's solution in iteration {n}", solution)
+            for at, solution in zip(x, call_all(calls, executor), strict=True)
+        ]
+        if not records or n >= _RECORD_SPACING * records[-1][0]:
+            records.append((n, joined(x), joined(average)))
+        if n % (iterations // 200 + 1) == 0:
+            report_progress("Taking stochastic steps", n, iterations)
+        if callback is not None and asks_to_stop(callback, result(n, "running")):
+            return result(n, "the callback asked to stop")
+    return result(iterations, "the iterations ran out")
+
+
+def _shaped_like(block: Floats, name: str, value: object) -> Floats:
+    array = array_of(name, value)
+    if array.shape != block.shape:
+        raise InputError(f"{name} has the shape {array.shape}, but x0 has {block.shape}")
+    return array
+
+
+def _differences(
+    cost: Any,
+    joined: Callable[[Sequence[Floats]], Block],
+    x: list[Floats],
+    draw: Any,
+    width: float,
+) -> list[Floats]:
+    here = number_from("cost", cost(joined(x), draw))
+    slopes = [np.empty(block.shape) for block in x]
+    for index, block in enumerate(x):
+        for entry in np.ndindex(block.shape):
+            moved = block.copy()
+            moved[entry] += width
+            there = number_from("cost", cost(joined([*x[:index], moved, *x[index + 1 :]]), draw))
+            slopes[index][entry] = (there - here) / width
+    return slopes
