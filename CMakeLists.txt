@@ -30,6 +30,7 @@ pybind11_add_module(
   cpp/bindings/module.cpp
   cpp/bindings/planning.cpp
   cpp/bindings/policy.cpp
+  cpp/bindings/relaxed.cpp
   cpp/bindings/runtime.cpp
   cpp/bindings/simulation.cpp
   cpp/direct_search/algebra.cpp
@@ -50,8 +51,10 @@ pybind11_add_module(
   cpp/kriging/precision.cpp
   cpp/kriging/prediction.cpp
   cpp/kriging/trend.cpp
+  cpp/planning/control_search.cpp
   cpp/planning/counts.cpp
   cpp/planning/paths.cpp
+  cpp/planning/pm_moves.cpp
   cpp/planning/policy.cpp
   cpp/planning/pricing.cpp
   cpp/planning/purchases.cpp
@@ -64,6 +67,9 @@ pybind11_add_module(
   cpp/simulation/continuous_program.cpp
   cpp/simulation/model.cpp
   cpp/simulation/monte_carlo.cpp
+  cpp/simulation/relaxed_adjoint.cpp
+  cpp/simulation/relaxed_model.cpp
+  cpp/simulation/relaxed_objective.cpp
   cpp/simulation/statistics.cpp
   cpp/simulation/stock_sweep.cpp
   cpp/simulation/yearly_program.cpp)
@@ -82,6 +88,7 @@ foreach(instruction_set IN LISTS instruction_sets)
   add_library(kernels_${instruction_set} OBJECT cpp/kriging/correlation_kernel.cpp
                                                 cpp/kriging/triangle_kernel.cpp
                                                 cpp/simulation/continuous_kernel.cpp
+                                                cpp/simulation/relaxed_kernel.cpp
                                                 cpp/simulation/yearly_kernel.cpp)
   target_compile_definitions(kernels_${instruction_set} PRIVATE OVERHAUL_TARGET_${instruction_set})
   target_link_libraries(_core PRIVATE kernels_${instruction_set})

@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   overhaul::bindings::bind_runtime(module);
   overhaul::bindings::bind_simulation(module);
   overhaul::bindings::bind_direct_search(module);
+  overhaul::bindings::bind_relaxed(module);
   overhaul::bindings::bind_planning(module);
   overhaul::bindings::bind_policy(module);
   overhaul::bindings::bind_kriging(module);

@@ -268,3 +268,45 @@ class Posterior:
     def predict(
         self, points: _Floats, outputs: int, offset: float, deviation: float, threads: int
     ) -> list[_Floats]: ...
+
+_Group = tuple[_Floats, _Floats, _Floats]
+
+class RelaxedModel:
+    def __init__(
+        self,
+        fleet: Fleet,
+        *,
+        pm_cost: _Floats,
+        age: _Floats,
+        new_chance: _Floats,
+        first_chance: _Floats,
+        draws: _Floats,
+        threshold: float,
+    ) -> None: ...
+    def simulate(self, controls: _Floats, alpha: float) -> tuple[float, _Floats, _Floats]: ...
+    def solve_components(
+        self,
+        groups: list[_Group],
+        stocks: tuple[_Floats, _Floats],
+        *,
+        first: int,
+        count: int,
+        allowed: NDArray[np.bool_],
+        alpha: float,
+        state_proximal: float,
+        control_proximal: _Floats,
+        pooled: bool,
+        budget: int,
+        moves: int,
+        seed: int,
+        threads: int,
+        instruction_set: InstructionSet,
+    ) -> tuple[_Floats, _Floats, _Floats, _Floats, _Floats]: ...
+    def solve_stocks(
+        self,
+        groups: list[_Group],
+        stocks: tuple[_Floats, _Floats],
+        *,
+        proximal: float,
+        threads: int,
+    ) -> tuple[_Floats, _Floats]: ...

@@ -155,11 +155,16 @@ def core_fleet(study: Study) -> _core.Fleet:
     )
 
 
-def _yearly_model(study: Study) -> _core.YearlyModel:
+def yearly_chances(study: Study) -> tuple[Floats, Floats]:
+    """Return the chances of failing within a year: by whole age, and by year of the first life."""
     lives = study.components.lives
     years = np.arange(year_count(study) + 1.0)
     new, age = lives.failure_chances(years), study.components.age
-    first = lives.failure_chances(age[:, None] + years) if age.any() else new
+    return new, lives.failure_chances(age[:, None] + years) if age.any() else new
+
+
+def _yearly_model(study: Study) -> _core.YearlyModel:
+    new, first = yearly_chances(study)
     return _core.YearlyModel(core_fleet(study), new_chance=new, first_chance=first)
 
 
