@@ -72,7 +72,14 @@ def test_kriging_examples_run(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "module", ["overhaul", "overhaul.optimize", "overhaul.report", "overhaul.surrogates"]
+    "module",
+    [
+        "overhaul",
+        "overhaul.decomposition",
+        "overhaul.optimize",
+        "overhaul.report",
+        "overhaul.surrogates",
+    ],
 )
 def test_every_public_name_is_in_the_manual(module):
     manual = "".join(page.read_text("utf-8") for page in PAGES)

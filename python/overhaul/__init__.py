@@ -7,9 +7,11 @@ from overhaul.fleet._evaluate import Evaluation, evaluate
 from overhaul.fleet._fit import LifetimeFit, fit_lifetime
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._study import Study
+from overhaul.planning._app_options import App
 from overhaul.planning._plan import Plan, plan
 
 __all__ = [
+    "App",
     "Evaluation",
     "InputError",
     "LifetimeFit",

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, as_completed
 from scipy.optimize import OptimizeResult
 
 from overhaul._arrays import Floats
+from overhaul._calls import asks_to_stop
 from overhaul.optimize._run import Run
 
 Evaluate = Callable[[Floats], list[float]]
@@ -32,7 +33,7 @@ def drive(
             if (now := time.monotonic()) > next_report:
                 run.report(gate.evaluations)
                 next_report = now + _REPORT_SECONDS
-            if callback is not None and _asks_to_stop(callback, run.best()):
+            if callback is not None and asks_to_stop(callback, run.best()):
                 return run.result("callback")
         return run.result()
     finally:
@@ -57,10 +58,3 @@ def _evaluate_on(
     finally:
         for future in futures:
             future.cancel()
-
-
-def _asks_to_stop(callback: Callback, best: OptimizeResult) -> bool:
-    try:
-        return bool(callback(best))
-    except StopIteration:
-        return True

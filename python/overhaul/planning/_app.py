@@ -15,11 +15,11 @@ from overhaul.fleet._simulator import Simulator, core_fleet, yearly_chances
 from overhaul.fleet._study import Study, discount, year_count
 from overhaul.planning._app_options import App
 from overhaul.planning._app_scope import allowed_years, effort_for, refuse_unhandled
+from overhaul.planning._judge import FIRST_SEARCH_SCENARIO
 
 _GROUPS = 10  # like components that all move at once oscillate
 _MOVES = 0.75  # of the budget, at most
 _SETTLED = 3  # iterations in a row with one schedule
-_JUDGE_FROM = 2**40  # no evaluation uses these scenarios
 
 
 def plan_by_app(simulator: Simulator, options: App, seed: int) -> Actions:
@@ -153,7 +153,7 @@ class _Projection:
         actions = Actions(years.astype(float), items, np.zeros(0), np.zeros(0, np.int64))
         self.schedules.append(actions)
         costs = self._simulator.costs(
-            actions, seed=self._seed, first=_JUDGE_FROM, count=self._scenarios
+            actions, seed=self._seed, first=FIRST_SEARCH_SCENARIO, count=self._scenarios
         )
         pm_costs, _ = planned_costs(self._simulator.study, actions, discounted=True)
         return float(costs.mean() + pm_costs.sum())

@@ -9,7 +9,7 @@ from overhaul.planning._app_options import App
 
 # A cell is one component, or one stock, in one year of one scenario.
 _USUAL_CELLS = 1_700_000
-_MOST_CELLS = 20_000_000  # some 100 bytes each
+_MOST_CELLS = 10_000_000  # some 100 bytes each
 _SCENARIOS = (128, 2048)
 _BUDGET_PER_YEAR = 5
 _BUDGETS = (50, 400)
@@ -40,7 +40,8 @@ def effort_for(study: Study, options: App) -> tuple[int, int]:
     """Return the scenarios, and the evaluations of each subproblem."""
     years = year_count(study)
     cells = (len(study.components) + len(study.stocks)) * years
-    scenarios = options.scenarios or int(np.clip(_USUAL_CELLS // cells // 16 * 16, *_SCENARIOS))
+    usual = int(np.clip(_USUAL_CELLS // cells // 16 * 16, *_SCENARIOS))  # in whole vectors
+    scenarios = options.search_scenarios or usual
     if cells * scenarios > _MOST_CELLS:
         raise InputError(
             f"the method 'app' holds at most {_MOST_CELLS:,} components times years times "

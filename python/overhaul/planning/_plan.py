@@ -1,8 +1,8 @@
 """Planning a study."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measu
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
+from overhaul.planning._app_options import App
 from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import PriceModel, Solution
@@ -28,6 +29,7 @@ METHODS = {
     "prices": ("risk",),
     "periodic": ("budget", "search_scenarios", "solver"),
     "mads": ("budget", "search_scenarios"),
+    "app": ("budget", "search_scenarios"),
 }
 _MOST_SEARCH_SCENARIOS = 1_000_000
 
@@ -62,7 +64,7 @@ class Plan:
 def plan(
     study: Study,
     *,
-    method: str = "prices",
+    method: str | App = "prices",
     risk: str | None = None,
     scenarios: int = 100_000,
     seed: int = 0,
@@ -78,9 +80,11 @@ def plan(
     same seed gives the same plan on any number of threads.
 
     The methods "periodic" and "mads" search on the simulator: at most `budget` schedules, each on
-    the same `search_scenarios`. "periodic" takes any method of `minimize` as its `solver`.
+    the same `search_scenarios`. "periodic" takes any method of `minimize` as its `solver`. For
+    "app" the budget is that of one subproblem, and an `App` as the method sets its other options.
     """
     scenarios, seed = checked_sampling(study, scenarios, seed)
+    method, app = ("app", method) if isinstance(method, App) else (method, App())
     _check_options(
         method, risk=risk, budget=budget, search_scenarios=search_scenarios, solver=solver
     )
@@ -91,6 +95,8 @@ def plan(
     if method == "prices":
         solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
         actions = model.actions(solution.draft)
+    elif method == "app":
+        actions = _decompose(simulator, app, seed, budget=budget, search_scenarios=search_scenarios)
     else:
         actions = _search(
             method, model, simulator, seed, scenarios, budget, search_scenarios, solver
@@ -115,6 +121,13 @@ def _check_options(method: str, **options: object) -> None:
         if value is not None and name not in taken:
             takers = " or ".join(repr(other) for other in METHODS if name in METHODS[other])
             raise InputError(f"{name} needs the method {takers}, not {method!r}")
+
+
+def _decompose(simulator: Simulator, app: App, seed: int, **effort: Any) -> Actions:
+    from overhaul.planning._app import plan_by_app  # here, to keep `import overhaul` quick
+
+    given = {name: value for name, value in effort.items() if value is not None}
+    return plan_by_app(simulator, replace(app, **given), seed)
 
 
 def _search(
