@@ -1,4 +1,4 @@
-"""Section 10.8 of Bittar's thesis, for every method. The tables and figures go to results/thesis."""
+"""Section 10.8 of Bittar's thesis, for every method. Tables and figures go to results/thesis."""
 
 from pathlib import Path
 

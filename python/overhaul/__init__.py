@@ -6,6 +6,7 @@ from overhaul.files._study import read_study
 from overhaul.fleet._evaluate import Evaluation, evaluate
 from overhaul.fleet._fit import LifetimeFit, fit_lifetime
 from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._sensitivity import screen_study
 from overhaul.fleet._study import Study
 from overhaul.planning._app_options import App
 from overhaul.planning._plan import Plan, plan
@@ -23,5 +24,6 @@ __all__ = [
     "plan",
     "read_schedule",
     "read_study",
+    "screen_study",
     "write_schedule",
 ]

@@ -52,12 +52,12 @@ class ClockOnDraws(reference.YearlyClock):
     def __init__(self, given, actions, draws):
         table = np.zeros(draws.shape[:0:-1])
         costs = {part: table.copy() for part in reference.PARTS}
-        histories = reference.Histories(costs, table, {k: table > 0 for k in given["stocks"]})
+        histories = reference.Histories(costs, table, dict.fromkeys(given["stocks"], table > 0))
         super().__init__(given, actions, histories, np.random.default_rng(0))
         self.chance = lambda i, age: float(
             draws[i, self.now, self.scenario] < self.chance_of_failing(i, age)
         )
-        for self.scenario in range(len(table)):  # noqa: B020
+        for self.scenario in range(len(table)):
             self.run(self.scenario)
 
     def hand_out_spares(self, now):

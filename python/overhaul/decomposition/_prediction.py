@@ -10,10 +10,10 @@ import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
+from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
 from overhaul._errors import InputError, quote
 from overhaul._progress import report_progress
 from overhaul.decomposition._blocks import Block, block_of, distance, listed, number_from, shape_of
-from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -8,6 +8,7 @@ import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats
+from overhaul._calls import require_function
 from overhaul._errors import InputError
 from overhaul.decomposition._blocks import (
     array_of,
@@ -17,7 +18,6 @@ from overhaul.decomposition._blocks import (
     listed,
     number_from,
 )
-from overhaul._calls import require_function
 from overhaul.decomposition._prediction import Prediction, Subproblem
 
 _Function = Callable[[tuple[Floats, ...]], Any]
@@ -126,6 +126,7 @@ def _saddle_point(
         for kind, rows in (("eq", np.arange(equalities)), ("ineq", np.arange(equalities, count)))
         if len(rows)
     ]
+    options: Any = {"ftol": 1e-16, "maxiter": 500}
     solution = minimize(
         lambda point: objective(point) / scale,
         start,
@@ -133,7 +134,7 @@ def _saddle_point(
         method="SLSQP",
         bounds=Bounds(*box),
         constraints=conditions,
-        options={"ftol": 1e-16, "maxiter": 500},
+        options=options,
     ).x
     # The multipliers make the Lagrangian stationary; those of the bounds are found and dropped.
     binding = (np.arange(count) < equalities) | (constraints(solution) > -_ACTIVE)

@@ -9,11 +9,11 @@ import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, Integers, frozen
+from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
 from overhaul._errors import InputError
 from overhaul._progress import report_progress
 from overhaul.decomposition._auxiliary import Auxiliary, Step
 from overhaul.decomposition._blocks import Block, array_of, listed, number_from
-from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -75,11 +75,7 @@ def stochastic_app(
     iterations = _checks.whole("iterations", iterations, low=1)
     rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
     split = isinstance(auxiliary, Sequence) and not isinstance(auxiliary, str)
-    solvers = listed("auxiliary", auxiliary) if split else [auxiliary or Auxiliary.euclidean()]
-    for solver in solvers:
-        require_function("auxiliary", solver)
-        if any(solver is maker for maker in (Auxiliary.euclidean, Auxiliary.entropy)):
-            raise InputError(f"auxiliary is Auxiliary.{solver.__name__} itself; call it first")
+    solvers = [_solver(each) for each in listed("auxiliary", auxiliary if split else [auxiliary])]
 
     def parted(name: str, value: Block) -> Sequence[Any]:
         return listed(name, value, len(solvers)) if split else [value]
@@ -120,6 +116,13 @@ def stochastic_app(
         if callback is not None and asks_to_stop(callback, result(n, "running")):
             return result(n, "the callback asked to stop")
     return result(iterations, "the iterations ran out")
+
+
+def _solver(auxiliary: Any) -> Step:
+    require_function("auxiliary", auxiliary, optional=True)
+    if auxiliary in (Auxiliary.euclidean, Auxiliary.entropy):
+        raise InputError(f"auxiliary is Auxiliary.{auxiliary.__name__} itself; call it first")
+    return Auxiliary.euclidean() if auxiliary is None else auxiliary
 
 
 def _shaped_like(block: Floats, name: str, value: object) -> Floats:

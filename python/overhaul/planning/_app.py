@@ -31,7 +31,7 @@ def plan_by_app(simulator: Simulator, options: App, seed: int) -> Actions:
     fleet = _Subproblems(simulator, model, options, budget, rng)
     count = len(study.components)
     groups = min(_GROUPS, -(-count // 2)) if options.refined else 1
-    spans = list(pairwise(count * np.arange(groups + 1) // groups))
+    spans = list(pairwise(count * group // groups for group in range(groups + 1)))
     projection = _Projection(simulator, options.threshold, seed, 64 * scenarios)
     result = decompose(
         [*(partial(fleet.components, *span) for span in spans), fleet.stocks],
@@ -96,7 +96,7 @@ class _Subproblems:
 
     def start(self, spans: list[tuple[int, int]]) -> dict[str, Any]:
         """Put every control at the threshold, where a small step decides for or against a PM."""
-        controls = self._options.threshold * self._allowed
+        controls = np.where(self._allowed, self._options.threshold, 0.0)
         _, states, shelves = self._model.simulate(controls, self._options.alpha)
         nothing = np.broadcast_to(0.0, states[:, 0].shape)
         return {

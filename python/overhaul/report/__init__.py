@@ -6,10 +6,12 @@ from overhaul.report._fit_plot import plot_fit
 from overhaul.report._html import write_report
 from overhaul.report._kriging_plots import plot_leave_one_out, plot_prediction
 from overhaul.report._schedule_plot import plot_schedule
+from overhaul.report._screening_plots import plot_cobweb, plot_screening
 from overhaul.report._spares_plot import plot_spares
 from overhaul.report._yearly_plots import plot_cumulative_pms, plot_empty_stock, plot_spending
 
 __all__ = [
+    "plot_cobweb",
     "plot_convergence",
     "plot_cost",
     "plot_cost_split",
@@ -21,6 +23,7 @@ __all__ = [
     "plot_prediction",
     "plot_saving",
     "plot_schedule",
+    "plot_screening",
     "plot_spares",
     "plot_spending",
     "write_report",

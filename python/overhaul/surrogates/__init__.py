@@ -2,6 +2,8 @@
 
 from overhaul.surrogates._designs import design
 from overhaul.surrogates._kriging import Kriging
+from overhaul.surrogates._screening import screen
+from overhaul.surrogates._sweep import sweep
 from overhaul.surrogates._validation import LeaveOneOut
 
-__all__ = ["Kriging", "LeaveOneOut", "design"]
+__all__ = ["Kriging", "LeaveOneOut", "design", "screen", "sweep"]

@@ -1,0 +1,71 @@
+"""Section 10.7 of Bittar's thesis, with shorter runs. The figures go to results/tuning."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import overhaul
+from overhaul._threads import thread_count
+from overhaul.fleet._actions import schedule_of
+from overhaul.fleet._simulator import Simulator
+from overhaul.planning._app import plan_by_app
+from overhaul.report import plot_cobweb, plot_screening
+from overhaul.surrogates import screen, sweep
+from studies import case
+
+FOLDER = Path(__file__).parent / "results" / "tuning"
+STUDY, PM_COST = case("hydro10"), 50
+TABLE_10_2 = {
+    "gamma": (1, 100),
+    "gamma_step": (0, 100),
+    "r_x": (1, 1e4),
+    "r_s": (1, 1e3),
+    "alpha": (2, 200),
+    "alpha_step": (0, 200),
+}
+
+
+def cost(gamma, gamma_step, r_x, r_s, **stiffness):
+    method = replace(
+        overhaul.App.thesis(),
+        iterations=10,
+        budget=300,
+        gamma=gamma / PM_COST,
+        gamma_step=gamma_step / PM_COST,
+        state_share=1 / r_x,
+        stock_share=1 / r_s,
+        **stiffness,
+    )
+    # Not through `plan`, whose lower bound would take longer than the run.
+    schedule = schedule_of(STUDY, plan_by_app(Simulator(STUDY, 1), method, 0))
+    return overhaul.evaluate(STUDY, schedule, threads=1).mean_cost
+
+
+def run(benchmark, tool):
+    with ThreadPoolExecutor(thread_count(None)) as pool:
+        return benchmark.pedantic(tool, (cost, TABLE_10_2), {"executor": pool})
+
+
+def save(number, draw):
+    figure = Figure(figsize=(8, 4.6), layout="constrained")
+    draw(figure.subplots())
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    figure.savefig(FOLDER / f"figure-{number}.png", dpi=120)
+
+
+def test_sweep(benchmark, note):
+    runs = run(benchmark, sweep)
+    note("least cost", runs.values.min())
+    note("greatest cost", runs.values.max())
+    save("10.2", lambda ax: (ax.hist(runs.values, 30), ax.set(xlabel="Cost (k€)", ylabel="Runs")))
+    save("10.3", lambda ax: plot_cobweb(runs, ax=ax))
+    save("10.4", lambda ax: plot_cobweb(runs, highlight="highest", ax=ax))
+
+
+def test_screening(benchmark, note):
+    effects = run(benchmark, screen)
+    for name, size in zip(effects.names, effects.mu_star, strict=True):
+        note(f"mean size of the effect of {name}", size)
+    save("10.5", lambda ax: plot_screening(effects, ax=ax))
