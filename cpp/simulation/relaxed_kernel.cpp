@@ -12,7 +12,7 @@
 namespace overhaul::OVERHAUL_TARGET {
 namespace {
 
-#if defined(OVERHAUL_TARGET_AVX512)
+#ifdef OVERHAUL_TARGET_AVX512
 constexpr int lanes = 16;
 #elif defined(OVERHAUL_TARGET_AVX2)
 constexpr int lanes = 8;
@@ -32,7 +32,7 @@ inline Reals load(const float* cells) {
 // A table of `size` entries that fits in two vectors is shuffled instead of read lane by lane.
 inline Reals look_up(const float* table, [[maybe_unused]] Index size, Indices index) {
   // NOLINTBEGIN(portability-simd-intrinsics, modernize-avoid-c-style-cast)
-#if defined(OVERHAUL_TARGET_AVX512)
+#ifdef OVERHAUL_TARGET_AVX512
   if (size <= Index{2} * lanes) {
     return _mm512_permutex2var_ps(load(table), (__m512i)index, load(table + lanes));
   }

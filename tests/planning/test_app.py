@@ -20,6 +20,12 @@ from studies import case, fleet
 QUICK = App(search_scenarios=128, iterations=4, budget=100)
 
 
+@pytest.fixture(autouse=True)
+def _no_lower_bound(monkeypatch):
+    """It would take longer than the plans, and has tests of its own."""
+    monkeypatch.setattr("overhaul.planning._plan._bound", lambda *_: None)
+
+
 def planned(study, method=QUICK, **options):
     return overhaul.plan(study, **{"method": method, "scenarios": 20_000, "threads": 1} | options)
 
@@ -28,7 +34,8 @@ def small(**given):
     return fleet(6, **{"clock": "yearly", "lead_time": 2} | given)
 
 
-def test_hydro80_beats_the_published_cost():
+def test_hydro80_beats_the_published_cost(monkeypatch):
+    monkeypatch.undo()
     result = planned(case("hydro80"), replace(QUICK, iterations=2))
     assert result.method == "app"
     assert result.lower_bound < result.evaluation.mean_cost < 10_500 < 11_483
@@ -45,7 +52,7 @@ def test_the_multipliers_coordinate_a_scarce_stock():
 def test_the_algorithm_of_the_thesis_improves_on_its_start():
     study = small(outage_cost=100)
     plain = planned(study, replace(App.thesis(), iterations=10))
-    best = overhaul.plan(study, scenarios=20_000).evaluation.mean_cost
+    best = planned(study).evaluation.mean_cost
     every_year = sum(6 * 50 / 1.05**year for year in range(20))
     assert plain.evaluation.mean_cost < 1.35 * best < every_year / 2
 
@@ -60,9 +67,9 @@ def test_tiny_fleets_come_near_the_exact_optimum(seed):
 
 
 def test_a_fleet_without_spares_counts_on_its_own_orders():
-    study = fleet(2, clock="yearly", spares=0)
-    best = overhaul.plan(study, scenarios=20_000).evaluation.mean_cost
-    assert planned(study, "app").evaluation.mean_cost < 1.02 * best
+    study = fleet(2, clock="yearly", spares=0, scale=7, horizon=7)
+    exact = BruteForce(study)
+    assert exact.cost(planned(study, "app").schedule) < 1.02 * exact.optimum
 
 
 def test_the_plan_does_not_depend_on_threads_instructions_or_currency(monkeypatch):
@@ -86,10 +93,10 @@ def test_dates_keep_the_step_the_blackouts_and_the_earliest_pm():
 
 
 def test_the_command_line_sets_the_effort(tmp_path, capsys):
-    line = "plan hydro10 --method app --budget 60 --search-scenarios 32 --json --quiet --out"
-    assert main([*line.split(), str(tmp_path)]) == 0
+    line = "plan hydro80 --method app --budget 30 --search-scenarios 16 --scenarios 20000 --json"
+    assert main([*line.split(), "--threads", "1", "--quiet", "--out", str(tmp_path)]) == 0
     printed = json.loads(capsys.readouterr().out)
-    same = planned(case("hydro10"), App(budget=60, search_scenarios=32), scenarios=100_000)
+    same = planned(case("hydro80"), App(budget=30, search_scenarios=16))
     assert (printed["method"], printed["mean_cost"]) == ("app", same.evaluation.mean_cost)
 
 

@@ -116,7 +116,8 @@ def _saddle_point(
     from scipy.optimize import Bounds, lsq_linear, minimize
 
     count = len(constraints(start))
-    scale = max(np.abs(jacobian(objective, start, box)).max(), 1e-8)  # SLSQP's tests are absolute
+    # SLSQP's tests are absolute.
+    scale = max(float(np.abs(jacobian(objective, start, box)).max()), 1e-8)
     conditions: list[Any] = [
         {
             "type": kind,
@@ -126,15 +127,21 @@ def _saddle_point(
         for kind, rows in (("eq", np.arange(equalities)), ("ineq", np.arange(equalities, count)))
         if len(rows)
     ]
-    options: Any = {"ftol": 1e-16, "maxiter": 500}
+
+    def scaled(point: Any) -> float:
+        return objective(point) / scale
+
+    def slope(point: Any) -> Floats:
+        return jacobian(scaled, point, box)
+
     solution = minimize(
-        lambda point: objective(point) / scale,
+        scaled,
         start,
-        jac=lambda point: jacobian(objective, point, box) / scale,
+        jac=slope,
         method="SLSQP",
         bounds=Bounds(*box),
         constraints=conditions,
-        options=options,
+        options={"ftol": 1e-14, "maxiter": 300},
     ).x
     # The multipliers make the Lagrangian stationary; those of the bounds are found and dropped.
     binding = (np.arange(count) < equalities) | (constraints(solution) > -_ACTIVE)
