@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace overhaul {
@@ -18,10 +19,27 @@ Matrix<float> narrowed(const double* cells, Index rows, Index columns) {
   return table;
 }
 
-void pool(Matrix<double>& prices) {
-  for (Index t = 0; t < prices.rows(); ++t) {
-    const double sum = std::accumulate(prices[t], prices[t + 1], 0.0);
-    std::fill(prices[t], prices[t + 1], sum / static_cast<double>(prices.columns()));
+// Where the component was predicted to fail within a lead time, the price is that of competing with
+// its own failure. Those scenarios count for little, unless there are no others.
+void pool(Matrix<double>& prices, Rows<const double> failed, Index lead_time) {
+  constexpr double slight = 0.02;
+  const Index dates = prices.rows();
+  const Index count = prices.columns();
+  Matrix<double> earlier(dates + 1, count);  // failures before each date
+  for (Index t = 0; t < dates; ++t) {
+    std::transform(failed[t], failed[t + 1], earlier[t], earlier[t + 1], std::plus{});
+  }
+  for (Index t = 0; t < dates; ++t) {
+    const double* const from = earlier[std::clamp<Index>(t + 1 - lead_time, 0, t)];
+    const double* const to = earlier[std::min(t + lead_time, dates)];
+    double sum = 0;
+    double total_weight = 0;
+    for (Index q = 0; q < count; ++q) {
+      const double weight = greater(1 - (to[q] - from[q]), slight);
+      sum += weight * prices[t][q];
+      total_weight += weight;
+    }
+    std::fill(prices[t], prices[t + 1], sum / total_weight);
   }
 }
 
@@ -46,7 +64,8 @@ RelaxedObjective::RelaxedObjective(const Subproblem& subproblem, bool pooled, In
   const Index years = model.years();
   const Index count = model.scenarios();
   Matrix<double> prices = subproblem.failure_prices(pooled);
-  if (pooled) pool(prices);
+  const Index lead_time = model.lead_time(model.fleet.stock[subproblem.component]);
+  if (pooled) pool(prices, subproblem.predicted.failed, lead_time);
   for (const double price : prices.cells()) price_unit_ = greater(price_unit_, std::abs(price));
   for (double& price : prices.cells()) price /= price_unit_;
 

@@ -30,7 +30,8 @@ def plan_by_app(simulator: Simulator, options: App, seed: int) -> Actions:
     model = relaxed_model(study, _draws(study, scenarios, rng, options.refined), options.threshold)
     fleet = _Subproblems(simulator, model, options, budget, rng)
     count = len(study.components)
-    groups = min(_GROUPS, -(-count // 2)) if options.refined else 1
+    # Pairs keep two threads busy, but in a tiny fleet a pair is too large a part of the whole.
+    groups = min(_GROUPS, count if count < 6 else count // 2) if options.refined else 1
     spans = list(pairwise(count * group // groups for group in range(groups + 1)))
     projection = _Projection(simulator, options.threshold, seed, 64 * scenarios)
     result = decompose(
