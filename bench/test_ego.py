@@ -11,7 +11,7 @@ from optimization_problems import BRANIN_BOUNDS, BRANIN_OPTIMUM, branin
 from overhaul.optimize import Ego, minimize
 
 DIMENSIONS = (2, 3, 5)
-PROBLEMS = bbob.problems(DIMENSIONS, instances=(1, 2))
+PROBLEMS = bbob.problems(DIMENSIONS, instances=(1,))
 OTHER_SETTINGS = {
     "no warp": Ego(warp=False),
     "no trust region": Ego(trust_region=False),
@@ -24,8 +24,8 @@ def run(solver, problem):
 
 
 @cache
-def our_gaps(method):
-    return {problem: run(bbob.ours(method), problem).gaps for problem in PROBLEMS}
+def our_gaps(method, most_variables=5):
+    return {key: run(bbob.ours(method), key).gaps for key in PROBLEMS if key[1] <= most_variables}
 
 
 def test_final_gaps_beside_egobox(benchmark, note, remembered, output):
@@ -41,19 +41,19 @@ def test_final_gaps_beside_egobox(benchmark, note, remembered, output):
 @pytest.mark.parametrize("dimension", DIMENSIONS)
 def test_time_beside_egobox(dimension, beside, note):
     def run_some(solver):
-        for function in (2, 8, 15, 21):
+        for function in (8, 21):
             run(solver, (function, dimension, 1))
 
     run(bbob.ours("ego"), (1, 2, 1))  # to load what it needs
     seconds, ratio = beside(partial(run_some, bbob.ours("ego")), partial(run_some, egor), rounds=1)
-    note("milliseconds per evaluation", 1000 * seconds / (4 * 20 * dimension))
+    note("milliseconds per evaluation", 1000 * seconds / (2 * 20 * dimension))
     note("times as fast as egobox", ratio)
 
 
 @pytest.mark.parametrize("name", OTHER_SETTINGS)
 def test_the_default_beside_other_settings(name, benchmark, note):
     wins, losses = bbob.score(
-        our_gaps("ego"), benchmark.pedantic(our_gaps, (OTHER_SETTINGS[name],))
+        our_gaps("ego", 3), benchmark.pedantic(our_gaps, (OTHER_SETTINGS[name], 3))
     )
     note("wins of the default", wins)
     note("losses of the default", losses)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
+from manual import run_page
 from overhaul.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -63,11 +64,9 @@ def test_python_example_runs():
 
 def test_kriging_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for _, _, code in blocks("kriging.md"):
-        exec(code, names)
+    model = run_page("kriging.md").model
     pyplot.close("all")
-    assert names["model"].leave_one_out().q2 > 0.95
+    assert model.leave_one_out().q2 > 0.95
     assert Path("slice.png").stat().st_size > 0
 
 

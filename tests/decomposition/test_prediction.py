@@ -149,7 +149,7 @@ def test_refusals(changes, message):
     [
         ({"equality": sum}, "did you mean 'equalities'"),
         ({"bounds": (1, 0)}, "low <= high"),
-        ({"bounds": ([0, 0], [1, 1])}, "bounds have the shape"),
+        ({"bounds": [(0, 1), (0, 1)]}, "bounds have the shape"),
         ({"equalities": lambda x: x[1] - 1}, "with its own variables"),
     ],
 )

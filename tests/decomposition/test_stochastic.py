@@ -75,6 +75,12 @@ def test_a_users_function_gives_the_ready_made_steps():
         assert run(auxiliary=own, iterations=15).x == pytest.approx(expected, abs=1e-6)
 
 
+def test_bounds_are_a_pair_per_variable_as_in_minimize():
+    step = Auxiliary.euclidean(bounds=[(0, 1), (None, 5)])
+    assert step(np.zeros(2), np.array([-9.0, -9.0]), 1, None).tolist() == [1, 5]
+    assert step(np.zeros(2), np.array([9.0, 9.0]), 1, None).tolist() == [0, -9]
+
+
 def test_the_entropy_multiplies_the_weights():
     x = np.array([0.2, 0.3, 0.5])
     moved = Auxiliary.entropy()(x, CENTRE, 0.5, None)
@@ -113,7 +119,7 @@ def test_a_callback_stops_the_run():
         ({"auxiliary": Auxiliary.entropy}, "call it"),
         ({"auxiliary": Auxiliary.entropy()}, "positive and sum to 1"),
         ({"auxiliary": [Auxiliary.entropy()] * 2}, "x0 must be a list"),
-        ({"auxiliary": Auxiliary.euclidean(bounds=([0, 0], 1))}, "bounds have the shape"),
+        ({"auxiliary": Auxiliary.euclidean(bounds=[(0, 1)] * 2)}, "bounds have the shape"),
         ({"gradient": lambda x, w: w[:2]}, r"gradient in iteration 1 has the shape \(2,\)"),
         ({"gradient": lambda x, w: w * np.nan}, "gradient in iteration 1 must be finite"),
     ],

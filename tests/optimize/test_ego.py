@@ -172,6 +172,12 @@ def test_a_noisy_objective_is_judged_by_estimate_and_reported_from_fresh_calls()
     assert abs(np.mean(scores)) < 3 / np.sqrt(3)
 
 
+def test_fresh_calls_come_before_the_rest_of_a_long_design():
+    result = minimize(sphere, bounds=[(-1, 1)] * 5, method=Ego(noisy=True), budget=12)
+    assert (result.history.x[-2:] == result.x).all()
+    assert (result.fun, result.std_error) == (sphere(result.x), 0)
+
+
 def test_ego_as_a_search_step_takes_mads_out_of_its_basin():
     def wells(x):
         return min(sphere(x + 3) + 1, sphere(x - 3))

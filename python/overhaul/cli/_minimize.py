@@ -62,7 +62,8 @@ def _lines(result: Any, resumed: int, checkpoint: object) -> list[str]:
     lines[1] += f", {result.nfail:,} failed" * bool(result.nfail)
     if result.reason != "failed":
         # In full, since a rounded point may break a constraint.
-        lines += ["", f"objective    {result.fun:.10g}"]
+        error = "" if result.std_error is None else f" ± {result.std_error:.2g}"
+        lines += ["", f"objective    {result.fun:.10g}{error}"]
         lines.append("point        " + " ".join(map(repr, result.x.tolist())))
         if len(result.constraints):
             lines.append("constraints  " + " ".join(f"{each:.4g}" for each in result.constraints))

@@ -69,7 +69,7 @@ class Auxiliary:
 
     @staticmethod
     def euclidean(*, bounds: Any = None) -> Step:
-        """K is half the squared norm: stochastic gradient, projected on `bounds` (low, high)."""
+        """K is half the squared norm: stochastic gradient, projected on the `bounds`."""
         return partial(_projected_step, box_of(bounds))
 
     @staticmethod

@@ -64,12 +64,17 @@ def _largest(array: Floats) -> float:
 
 
 def box_of(bounds: object) -> tuple[Floats, Floats]:
-    """Check (low, high), where each is a number or an array, and may be infinite."""
+    """Check one (low, high) pair for all variables, or one for each. None is no bound."""
     try:
-        pair: Any = (-math.inf, math.inf) if bounds is None else bounds
-        low, high = np.broadcast_arrays(*(np.array(side, dtype=float) for side in pair))
+        pairs = np.array((None, None) if bounds is None else bounds, dtype=object)
+        if pairs.shape[-1:] != (2,):
+            raise ValueError
+        absent = np.frompyfunc(lambda side: side is None, 1, 1)(pairs).astype(bool)
+        low, high = np.moveaxis(np.where(absent, [-math.inf, math.inf], pairs).astype(float), -1, 0)
     except (TypeError, ValueError):
-        raise InputError(f"bounds must be a pair (low, high), not {quote(bounds)}") from None
+        raise InputError(
+            f"bounds must be a (low, high) pair, for all variables or for each, not {quote(bounds)}"
+        ) from None
     if not (low <= high).all():
         raise InputError(f"bounds must have low <= high, but are {quote(bounds)}")
     return low, high

@@ -31,7 +31,7 @@ def smooth_subproblems(
     """Return the subproblems of minimising `cost(x)`, where x holds one array per subsystem.
 
     A subsystem may have "equalities" and "inequalities", functions of the whole x whose values
-    must be 0 and at most 0, and "bounds" (low, high) on its own array. Its multiplier lists the
+    must be 0 and at most 0, and "bounds" on its own variables. Its multiplier lists the
     equalities first. SLSQP solves each subproblem, with derivatives by finite differences.
     """
     require_function("cost", cost)

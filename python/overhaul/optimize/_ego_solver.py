@@ -24,7 +24,6 @@ class EgoSolver(PythonSolver):
         self._options, self._task = options, task
         self._steps = EgoSteps(options, task)
         self._design: list[Floats] = list(self._initial_design())
-        self._design_size = len(self._design)
         self._local: PythonSolver | None = None
         self._in_local = False
         # The last evaluations of a noisy objective measure the answer, and play no part in
@@ -32,6 +31,7 @@ class EgoSolver(PythonSolver):
         self._replicates = max(round(_REPLICATE_SHARE * task.budget), 2) * (
             options.noisy and task.budget >= 10
         )
+        self._design_size = min(len(self._design), task.budget - self._replicates)
         self._chosen: Floats | None = None
         self._fresh: list[Floats] = []
 

@@ -38,12 +38,8 @@ class EgoSteps:
         self.outputs = np.empty((0, 1 + task.constraints))
         self._inside = self.points
         self.pending: list[Floats] = []  # points that are being evaluated
-        exact = Settings(kernel=options.kernel, nugget=options.nugget)
-        settings = (
-            Settings(kernel=options.kernel, nugget=options.nugget, noise=None)
-            if options.noisy
-            else exact
-        )
+        noise = None if options.noisy else 0.0
+        settings = Settings(kernel=options.kernel, nugget=options.nugget, noise=noise)
         self._objective = OutputModel(settings, warp=options.warp and not options.noisy)
         self._constraints = [OutputModel(settings, warp=False) for _ in range(task.constraints)]
         self._failure = OutputModel(Settings(kernel="matern12", nugget=1e-6), warp=False)

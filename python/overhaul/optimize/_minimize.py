@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
-from overhaul._errors import InputError, quote, unknown
+from overhaul._calls import require_executor, require_function
+from overhaul._errors import InputError, unknown
 from overhaul._threads import thread_count
 from overhaul.optimize._box import box_of
 from overhaul.optimize._driver import Callback, drive
@@ -56,10 +57,8 @@ def minimize(
 
     This function can be the `method` of scipy.optimize.minimize.
     """
-    if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, not {quote(callback)}")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {quote(executor)}")
+    require_function("callback", callback, optional=True)
+    require_executor(executor)
     if from_scipy:
         method, callback = _as_scipy_means(from_scipy, method, callback)
     if batch is None:

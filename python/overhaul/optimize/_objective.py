@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from overhaul._arrays import Floats
+from overhaul._calls import require_function
 from overhaul._errors import InputError, quote
 
 Tolerated = type[Exception] | tuple[type[Exception], ...]
@@ -38,8 +39,7 @@ class Objective:
 
 
 def objective_of(fun: Any, args: Any, constraints: Any, tolerate: Any, start: Floats) -> Objective:
-    if not callable(fun):
-        raise InputError(f"fun must be a function, not {quote(fun)}")
+    require_function("fun", fun)
     kinds = tolerate if isinstance(tolerate, tuple) else (tolerate,)
     if not all(isinstance(kind, type) and issubclass(kind, Exception) for kind in kinds):
         raise InputError(f"tolerate must be a tuple of exception types, not {quote(tolerate)}")
