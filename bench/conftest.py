@@ -46,7 +46,7 @@ def beside(benchmark):
     return run
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def output():
     """The folder for tables and figures."""
     (folder := Path(__file__).parent / "results").mkdir(exist_ok=True)

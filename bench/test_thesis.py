@@ -1,14 +1,11 @@
 """Section 10.8 of Bittar's thesis, for every method. Tables and figures go to results/thesis."""
 
-from pathlib import Path
-
 import pytest
 
 import overhaul
 from studies import case
 from thesis_report import Outcome, write_figures, write_tables
 
-FOLDER = Path(__file__).parent / "results" / "thesis"
 THESIS = overhaul.App.thesis()
 PUBLISHED_COST = 11_483
 # The options of `plan`, then iterations, evaluations and dynamics for table 10.3.
@@ -22,13 +19,13 @@ METHODS = {
 
 
 @pytest.fixture(scope="module")
-def outcomes():
+def outcomes(output):
     found = {}
     yield found
     if found:
-        FOLDER.mkdir(parents=True, exist_ok=True)
-        write_tables(FOLDER / "tables.md", found)
-        write_figures(FOLDER, found)
+        (folder := output / "thesis").mkdir(exist_ok=True)
+        write_tables(folder / "tables.md", found)
+        write_figures(folder, found)
 
 
 @pytest.mark.parametrize("name", METHODS)

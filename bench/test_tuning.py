@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
@@ -15,7 +14,6 @@ from overhaul.report import plot_cobweb, plot_screening
 from overhaul.surrogates import screen, sweep
 from studies import case
 
-FOLDER = Path(__file__).parent / "results" / "tuning"
 STUDY, PM_COST = case("hydro10"), 50
 TABLE_10_2 = {
     "gamma": (1, 100),
@@ -48,24 +46,28 @@ def run(benchmark, tool):
         return benchmark.pedantic(tool, (cost, TABLE_10_2), {"executor": pool})
 
 
-def save(number, draw):
+def save(output, number, draw):
     figure = Figure(figsize=(8, 4.6), layout="constrained")
     draw(figure.subplots())
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    figure.savefig(FOLDER / f"figure-{number}.png", dpi=120)
+    (folder := output / "tuning").mkdir(exist_ok=True)
+    figure.savefig(folder / f"figure-{number}.png", dpi=120)
 
 
-def test_sweep(benchmark, note):
+def test_sweep(benchmark, note, output):
     runs = run(benchmark, sweep)
     note("least cost", runs.values.min())
     note("greatest cost", runs.values.max())
-    save("10.2", lambda ax: (ax.hist(runs.values, 30), ax.set(xlabel="Cost (k€)", ylabel="Runs")))
-    save("10.3", lambda ax: plot_cobweb(runs, ax=ax))
-    save("10.4", lambda ax: plot_cobweb(runs, highlight="highest", ax=ax))
+    save(
+        output,
+        "10.2",
+        lambda ax: (ax.hist(runs.values, 30), ax.set(xlabel="Cost (k€)", ylabel="Runs")),
+    )
+    save(output, "10.3", lambda ax: plot_cobweb(runs, ax=ax))
+    save(output, "10.4", lambda ax: plot_cobweb(runs, highlight="highest", ax=ax))
 
 
-def test_screening(benchmark, note):
+def test_screening(benchmark, note, output):
     effects = run(benchmark, screen)
     for name, size in zip(effects.names, effects.mu_star, strict=True):
         note(f"mean size of the effect of {name}", size)
-    save("10.5", lambda ax: plot_screening(effects, ax=ax))
+    save(output, "10.5", lambda ax: plot_screening(effects, ax=ax))

@@ -40,6 +40,7 @@ class Run:
         batch: int = 1,
         checkpoint: str | os.PathLike[str] | None = None,
         program: object = None,
+        keep_history: bool = True,
     ) -> None:
         box = box_of(x0, bounds, integrality)
         if not isinstance(method, Method):
@@ -69,7 +70,7 @@ class Run:
             batch=task.batch,
             target=-math.inf if self.target is None else self.target,
             cache_size=0 if method._is_noisy() else _CACHE_NUMBERS // (12 + outputs),
-            history_size=_HISTORY_NUMBERS // (len(box.lower) + outputs),
+            history_size=_HISTORY_NUMBERS // (len(box.lower) + outputs) if keep_history else 0,
         )
         self.resumed = 0
         self._checkpoint = None

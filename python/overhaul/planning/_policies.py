@@ -134,6 +134,7 @@ class _Search:
             constraints=int(self._policy.limited),
             integrality=self._integer,
             batch=batch,
+            keep_history=False,
         )
         threads = self._simulator.threads
         objective = self._simulator.objective(
