@@ -7,9 +7,18 @@ namespace {
 
 // Search points lie on a finer mesh than poll points, which costs the models no accuracy.
 constexpr double search_fineness = 0x1p-30;
-constexpr int coarsest_level = -2;
 // A model's work grows with the cube of this.
 constexpr Index most_variables_for_models = 100;
+
+// Two doublings are always allowed, and more while the frame fits within some variable's bounds.
+bool may_widen_to(int level, const MadsSettings& settings) {
+  bool fits = level >= -2;
+  for (Index i = 0; i < settings.space.size() && !fits; ++i) {
+    fits =
+        frame_size(level) * settings.unit[i] <= settings.space.upper[i] - settings.space.lower[i];
+  }
+  return fits && level >= -deepest_level;
+}
 
 }  // namespace
 
@@ -147,8 +156,9 @@ void Descent::advance() {
   for (std::size_t i = 0; i < lead_.size(); ++i) {
     lead_[i] = (reached[i] - centre_[i]) / settings_.unit[i];
   }
-  if (winner_ == Origin::poll && settings_.pattern != Pattern::coordinate && !poll_.at_finest()) {
-    level_ = std::max(level_ - 1, coarsest_level);
+  if (winner_ == Origin::poll && settings_.pattern != Pattern::coordinate && !poll_.at_finest() &&
+      may_widen_to(level_ - 1, settings_)) {
+    --level_;
   }
 }
 

@@ -111,6 +111,12 @@ def test_flat_unbounded_and_huge_objectives_end_at_finite_points(function):
     assert result.fun == min(map(function, fun.points))
 
 
+@pytest.mark.parametrize("poll", ["gps", "orthomads"])
+def test_the_frame_widens_to_reach_a_distant_minimum(poll):
+    result = minimize(lambda x: sphere(x - 1e6), [0, 0], method=Mads(poll=poll, search=None))
+    assert result.x == pytest.approx([1e6 + 0.3] * 2, abs=1e-6)
+
+
 def test_neighbourhood_search_leaves_a_local_minimum():
     def wells(x):
         return min(sphere(x + 3) + 1, sphere(x - 3))
