@@ -107,7 +107,7 @@ def test_the_thesis_periodic_case_beats_any_common_period():
 @pytest.mark.parametrize(
     ("size", "options", "message"),
     [
-        (2, {"budget": 5}, "budget needs the method 'periodic' or 'mads', not 'prices'"),
+        (2, {"budget": 5}, "budget needs the method 'periodic' or 'mads' or 'app', not 'prices'"),
         (2, {"method": "mads", "solver": "ego"}, "solver needs the method 'periodic'"),
         (2, {"method": "mads", "risk": "cvar:0.9"}, "risk needs the method 'prices'"),
         (2, {"method": "periodic", "solver": "eggo"}, "unknown solver 'eggo'; did you mean 'ego'"),

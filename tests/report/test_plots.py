@@ -13,7 +13,15 @@ from overhaul import InputError, Schedule, report
 from overhaul.planning._periodic import best_periodic
 from studies import fleet
 
-OF_OTHER_THINGS = ("plot_fit", "plot_leave_one_out", "plot_prediction", "write_report")
+OF_OTHER_THINGS = (
+    "plot_cobweb",
+    "plot_convergence",
+    "plot_fit",
+    "plot_leave_one_out",
+    "plot_prediction",
+    "plot_screening",
+    "write_report",
+)
 PLOTS = [getattr(report, name) for name in report.__all__ if name not in OF_OTHER_THINGS]
 
 
