@@ -12,6 +12,8 @@ from overhaul._errors import SettingError, quote
 
 # Costs such as 0.1 + 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1 + 1e-12
+# A planner takes half of that, so that its sums may round otherwise than those of the check.
+PLANNING_SLACK = 1 + (BUDGET_SLACK - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)

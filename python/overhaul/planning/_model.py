@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from overhaul import _core
 from overhaul._arrays import Flags, Floats, Integers
 from overhaul.fleet._actions import Actions
-from overhaul.fleet._limits import BUDGET_SLACK
+from overhaul.fleet._limits import PLANNING_SLACK
 from overhaul.fleet._simulator import core_fleet
 from overhaul.fleet._study import (
     Study,
@@ -184,7 +184,7 @@ def _members(stock: Integers, stocks: int) -> list[Integers]:
 
 def _yearly_limits(study: Study, prices: Floats) -> list[YearlyLimit]:
     pm_cost = study.components.pm_cost
-    budget = study.limits.budget_per_year * (1 + (BUDGET_SLACK - 1) / 2)
+    budget = study.limits.budget_per_year * PLANNING_SLACK
     limits = [
         YearlyLimit(False, study.limits.pm_per_year, np.ones_like(pm_cost), np.zeros_like(prices)),
         YearlyLimit(True, budget, pm_cost, prices),

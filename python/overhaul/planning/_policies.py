@@ -9,7 +9,7 @@ from overhaul import _checks, _core
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
 from overhaul.fleet._actions import Actions
-from overhaul.fleet._limits import BUDGET_SLACK
+from overhaul.fleet._limits import PLANNING_SLACK
 from overhaul.fleet._simulator import Simulator, core_fleet
 from overhaul.fleet._study import year_count
 from overhaul.optimize._mads import Mads
@@ -113,7 +113,7 @@ class _Search:
             pm_cost=study.components.pm_cost.tolist(),
             price=model.prices.tolist(),
             most_pms=study.limits.pm_per_year.tolist(),
-            most_spending=(study.limits.budget_per_year * (1 + (BUDGET_SLACK - 1) / 2)).tolist(),
+            most_spending=(study.limits.budget_per_year * PLANNING_SLACK).tolist(),
         )
 
     def run(
