@@ -33,15 +33,18 @@ pybind11_add_module(
   cpp/bindings/relaxed.cpp
   cpp/bindings/runtime.cpp
   cpp/bindings/simulation.cpp
+  cpp/direct_search/accuracy.cpp
   cpp/direct_search/algebra.cpp
   cpp/direct_search/barrier.cpp
   cpp/direct_search/cache.cpp
+  cpp/direct_search/covering.cpp
   cpp/direct_search/descent.cpp
   cpp/direct_search/directions.cpp
   cpp/direct_search/gate.cpp
   cpp/direct_search/local_models.cpp
   cpp/direct_search/mads.cpp
   cpp/direct_search/model_search.cpp
+  cpp/direct_search/point_tree.cpp
   cpp/direct_search/poll.cpp
   cpp/direct_search/quadratic.cpp
   cpp/kriging/blas.cpp

@@ -48,15 +48,36 @@ Space make_space(const Array<double>& lower, const Array<double>& upper,
   return {to_vector(lower), to_vector(upper), to_vector(integer)};
 }
 
+SearchStep python_search(const py::object& step) {
+  if (step.is_none()) return nullptr;
+  return [step](View centre, double frame, Index iteration) {
+    const py::gil_scoped_acquire gil;
+    Vector points = to_vector(step(copy_of(centre), frame, iteration).cast<Array<double>>());
+    require(points.size() % centre.size() == 0, "a search point has the wrong size");
+    return points;
+  };
+}
+
 std::shared_ptr<Mads> make_mads(const Space& space, const Array<double>& start,
                                 const Array<double>& unit, const Array<std::uint8_t>& extreme,
                                 Pattern pattern, double tolerance, bool opportunistic,
-                                bool speculative, bool quadratic, bool vns, std::uint64_t seed,
-                                std::shared_ptr<Solver> guide) {
+                                bool speculative, bool quadratic, bool vns,
+                                const py::object& search,
+                                const std::optional<CoveringSettings>& covering, double decrease,
+                                const Vector& noise, std::optional<double> curvature,
+                                std::uint64_t seed, std::shared_ptr<Solver> guide) {
   return std::make_shared<Mads>(
       MadsSettings{space, to_vector(start), to_vector(unit), to_vector(extreme), pattern, tolerance,
-                   opportunistic, speculative, quadratic, vns, seed},
+                   opportunistic, speculative, quadratic, vns, python_search(search), covering,
+                   decrease, noise, curvature, seed},
       std::move(guide));
+}
+
+py::object incumbent(const Mads& mads) {
+  const Evaluated* const best = mads.descent().best();
+  if (best == nullptr) return py::none();
+  return py::make_tuple(copy_of(best->point), copy_of(best->outputs),
+                        mads.descent().oracle_of_best());
 }
 
 std::unique_ptr<Gate> make_gate(const Space& space, std::shared_ptr<Solver> solver, Index outputs,
@@ -106,6 +127,32 @@ py::tuple ortho_directions(Index dimension, Index t, int level) {
   return py::make_tuple(to_array(v), to_array(q), to_array(columns));
 }
 
+// The step is bound by itself for tests and benchmarks.
+void bind_covering(py::module_& module) {
+  py::enum_<Oracle>(module, "Oracle")
+      .value("farthest", Oracle::farthest)
+      .value("approximate", Oracle::approximate)
+      .value("repulsion", Oracle::repulsion)
+      .value("random", Oracle::random)
+      .value("revealing", Oracle::revealing);
+  py::class_<CoveringSettings>(module, "CoveringSettings")
+      .def(py::init<Vector, Oracle, Index>(), "radius"_a, "oracle"_a, "points"_a);
+  py::class_<Covering>(module, "Covering")
+      .def(py::init<const Space&, const CoveringSettings&, std::uint64_t>(), "space"_a,
+           "settings"_a, "key"_a)
+      .def("observe",
+           [](Covering& covering, const Vector& point) {
+             require(std::ssize(point) == covering.variables(), "the point has the wrong size");
+             covering.observe(point);
+           })
+      .def("propose", [](Covering& covering, const Vector& centre, Index turn) {
+        require(std::ssize(centre) == covering.variables(), "the centre has the wrong size");
+        Vector point(centre.size());
+        covering.propose(centre, turn, point);
+        return copy_of(point);
+      });
+}
+
 void bind_gate(py::module_& module) {
   py::enum_<Stop>(module, "Stop")
       .value("running", Stop::running)
@@ -120,6 +167,7 @@ void bind_gate(py::module_& module) {
         objective.evaluate(to_span(point), outputs, [] {});
         return outputs;
       });
+  module.def("one_of", &one_of, "oracles"_a);
   py::class_<Gate>(module, "Gate")
       .def(py::init(&make_gate), "space"_a, "solver"_a, py::kw_only(), "outputs"_a, "budget"_a,
            "batch"_a, "target"_a, "cache_size"_a, "history_size"_a)
@@ -152,10 +200,12 @@ void bind_direct_search(py::module_& module) {
       .value("coordinate", Pattern::coordinate)
       .value("gps", Pattern::gps)
       .value("orthomads", Pattern::orthomads);
+  bind_covering(module);
   py::class_<Mads, Solver, std::shared_ptr<Mads>>(module, "Mads")
       .def(py::init(&make_mads), "space"_a, py::kw_only(), "start"_a, "unit"_a, "extreme"_a,
            "pattern"_a, "tolerance"_a, "opportunistic"_a, "speculative"_a, "quadratic"_a, "vns"_a,
-           "seed"_a, "guide"_a);
+           "search"_a, "covering"_a, "decrease"_a, "noise"_a, "curvature"_a, "seed"_a, "guide"_a)
+      .def("incumbent", &incumbent);
   module.def("ortho_directions", &ortho_directions, "dimension"_a, "t"_a, "level"_a);
   bind_gate(module);
 }

@@ -13,7 +13,7 @@ bool dominates(double violation, double value, double other_violation, double ot
 
 }  // namespace
 
-Progress Barrier::add(View point, View outputs) {
+Progress Barrier::add(View point, View outputs, double least_gain) {
   if (failed(outputs)) return Progress::none;
   double exclusion = 0;
   double violation = 0;
@@ -25,13 +25,14 @@ Progress Barrier::add(View point, View outputs) {
     return Evaluated{
         {point.begin(), point.end()}, {outputs.begin(), outputs.end()}, exclusion, violation};
   };
-  const bool leads = !best_ || std::tuple(exclusion, violation, value) < best_->rank();
+  const bool leads = !best_ || std::tuple(exclusion, violation, value + least_gain) < best_->rank();
   if (leads) best_ = sample();
   // Until some point passes the extreme barrier, the search minimises its violation.
   if (exclusion > 0 || violation == 0) return leads ? Progress::dominating : Progress::none;
 
   const auto dominating = [&](const Evaluated& other) {
-    return dominates(other.violation, other.value(), violation, value);
+    return dominates(other.violation, other.value(), violation,
+                     value + (other.violation == violation ? least_gain : 0));
   };
   if (violation > threshold_ || (best_->feasible() && dominating(*best_)) ||
       std::ranges::any_of(front_, dominating)) {
@@ -39,7 +40,7 @@ Progress Barrier::add(View point, View outputs) {
   }
   add_to_front(sample());
   if (incumbent_violation_ == infinity) return leads ? Progress::dominating : Progress::none;
-  if (dominates(violation, value, incumbent_violation_, incumbent_value_)) {
+  if (dominates(violation, value + least_gain, incumbent_violation_, incumbent_value_)) {
     return Progress::dominating;
   }
   return violation < incumbent_violation_ ? Progress::improving : Progress::none;

@@ -28,7 +28,8 @@ class Barrier {
   explicit Barrier(std::vector<std::uint8_t> extreme) : extreme_(std::move(extreme)) {}
 
   // Takes in an evaluation, and compares it with the incumbents at the start of the iteration.
-  Progress add(View point, View outputs);
+  // To replace one by its objective alone, it must be lower by more than `least_gain`.
+  Progress add(View point, View outputs, double least_gain);
   // Ends an iteration by lowering the threshold on the violation.
   void tighten(Progress progress);
 

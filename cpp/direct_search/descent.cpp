@@ -9,6 +9,7 @@ namespace {
 constexpr double search_fineness = 0x1p-30;
 // A model's work grows with the cube of this.
 constexpr Index most_variables_for_models = 100;
+constexpr int most_blind_doublings = 20;
 
 // Two doublings are always allowed, and more while the frame fits within some variable's bounds.
 bool may_widen_to(int level, const MadsSettings& settings) {
@@ -22,9 +23,12 @@ bool may_widen_to(int level, const MadsSettings& settings) {
 
 }  // namespace
 
-Descent::Descent(const MadsSettings& settings, Vector start, std::uint64_t key, Solver* guide)
+Descent::Descent(const MadsSettings& settings, Vector start, std::uint64_t key, Solver* guide,
+                 Covering* covering)
     : settings_(settings),
       guide_(guide),
+      covering_(covering),
+      accuracy_(settings),
       barrier_(settings.extreme),
       poll_(settings, key),
       start_(std::move(start)),
@@ -35,18 +39,18 @@ Descent::Descent(const MadsSettings& settings, Vector start, std::uint64_t key, 
 }
 
 bool Descent::next(std::span<double> point) {
-  if (!started_) {
-    started_ = true;
-    std::ranges::copy(start_, point.begin());
-    outstanding_.push_back(Origin::start);
-    return true;
-  }
   while (!finished_) {
+    if (!std::exchange(started_, true)) {
+      std::ranges::copy(start_, point.begin());
+      outstanding_.push_back(Origin::start);
+      return true;
+    }
     const bool cut_short =
         progress_ == Progress::dominating && (settings_.opportunistic || !polling_);
     if (!centre_.empty() && !cut_short) {
       std::optional<Origin> origin = search(point);
-      if (!origin && poll(point)) origin = Origin::poll;
+      if (!origin && cover(point)) origin = Origin::covering;
+      if (!origin) origin = poll(point);
       if (origin) {
         outstanding_.push_back(*origin);
         return true;
@@ -65,6 +69,11 @@ std::optional<Descent::Origin> Descent::search(std::span<double> point) {
     }
     if (round_to_mesh(point)) return Origin::speculative;
   }
+  while (!given_.empty()) {
+    std::ranges::copy(View(given_).first(point.size()), point.begin());
+    given_.erase(given_.begin(), given_.begin() + std::ssize(point));
+    if (round_to_mesh(point)) return Origin::given;
+  }
   if (std::exchange(guide_due_, false) && guide_->next(point) && round_to_mesh(point)) {
     return Origin::guide;
   }
@@ -75,16 +84,25 @@ std::optional<Descent::Origin> Descent::search(std::span<double> point) {
   return std::nullopt;
 }
 
-bool Descent::poll(std::span<double> point) {
+bool Descent::cover(std::span<double> point) {
+  while (settings_.covering && covering_due_ > 0) {
+    const Index turn = (finest_level_ + 1) * settings_.covering->points - covering_due_--;
+    covering_->propose(centre_, turn, point);
+    if (round_to_mesh(point)) return true;
+  }
+  return false;
+}
+
+std::optional<Descent::Origin> Descent::poll(std::span<double> point) {
   if (!std::exchange(polling_, true)) poll_.begin(level_, lead_);
   if (model_ && std::exchange(order_due_, false)) {
     model_->order(poll_, centre_, *best(), frame_size(level_));
   }
-  if (poll_.next(centre_, point)) return true;
+  if (poll_.next(centre_, point)) return Origin::poll;
   while (!second_centre_.empty() && sides_polled_ < 2) {
-    if (poll_.aside(second_centre_, sides_polled_++, point)) return true;
+    if (poll_.aside(second_centre_, sides_polled_++, point)) return Origin::aside;
   }
-  return false;
+  return std::nullopt;
 }
 
 bool Descent::round_to_mesh(std::span<double> point) const {
@@ -103,18 +121,30 @@ bool Descent::round_to_mesh(std::span<double> point) const {
 
 Progress Descent::take_in(View point, View outputs) {
   if (model_) model_->observe(point, outputs);
-  const Progress progress = barrier_.add(point, outputs);
+  // Once a step has gained enough, any that gains more will do.
+  const double least_gain = progress_ == Progress::dominating ? 0 : accuracy_.least_gain(level_);
+  const Progress progress = barrier_.add(point, outputs, least_gain);
+  if (progress != Progress::none && std::ranges::equal(point, best()->point)) {
+    oracle_of_best_ = oracle();
+  }
   progress_ = std::max(progress_, progress);
   return progress;
 }
 
 void Descent::learn(View point, View outputs) {
+  if (covering_ != nullptr) covering_->observe(point);
   if (take_in(point, outputs) == Progress::dominating) winner_ = Origin::start;
 }
 
 void Descent::tell(View point, View outputs) {
-  const Origin origin = outstanding_.front();
+  Origin origin = outstanding_.front();
   outstanding_.pop_front();
+  if (covering_ != nullptr && origin != Origin::covering) covering_->observe(point);
+  if (!failed(outputs)) {
+    if (origin == Origin::poll) accuracy_.compare(outputs[0] - at_centre_);
+    if (origin == Origin::start && oracle() > 0) barrier_ = Barrier(settings_.extreme);
+  }
+  if (origin == Origin::aside) origin = Origin::poll;
   if (take_in(point, outputs) == Progress::dominating) winner_ = origin;
   if (origin == Origin::model && model_) model_->judge(outputs);
   if (origin == Origin::poll && ++polled_ >= patience_) {
@@ -129,16 +159,27 @@ void Descent::end_iteration() {
     finished_ = true;  // there is nothing to poll around
     return;
   }
-  if (progress_ == Progress::none) refine();
-  if (progress_ == Progress::dominating && !centre_.empty()) advance();
-  begin_iteration();
+  if (!centre_.empty()) {
+    ++iterations_;
+    const int polled_level = level_;
+    if (progress_ == Progress::none) refine();
+    if (progress_ == Progress::dominating) advance();
+    if (change_oracle(polled_level)) return;
+  }
+  if (!finished_) begin_iteration();
 }
 
 void Descent::refine() {
+  if (accuracy_.blind() && level_ > -most_blind_doublings && may_widen_to(level_ - 1, settings_)) {
+    --level_;
+    return;
+  }
   ++failures_;
+  const bool spent = accuracy_.spent(level_) && best()->feasible();
   ++level_;
-  if (model_) {
-    // The models make the progress here, so the frame hurries after them.
+  if (model_ && settings_.noise.empty() && !settings_.covering) {
+    // The models make the progress here, so the frame hurries after them. Noise and jumps would
+    // mislead it.
     level_ += std::min(failures_ / 2, 4);
     for (int k = 0; k < 2 && frame_size(level_) > 2 * model_->last_length(); ++k) ++level_;
   }
@@ -148,6 +189,22 @@ void Descent::refine() {
     finished_ = level_ > deepest_level ||
                 (frame_size(level_) < settings_.tolerance && poll_.integers_at_finest());
   }
+  finished_ = finished_ || spent;
+}
+
+// Returns true if a finer oracle must first give the value of the incumbent.
+bool Descent::change_oracle(int polled_level) {
+  const bool finer = finished_ && accuracy_.refine(polled_level);
+  const bool coarser = progress_ == Progress::dominating && accuracy_.coarsen(level_);
+  if (model_ && (finer || coarser)) model_->forget();
+  if (!finer) return false;
+  if (!settings_.curvature) level_ = std::min(polled_level, level_);
+  start_ = best()->point;
+  centre_.clear();
+  started_ = finished_ = false;
+  failures_at_finest_ = 0;
+  winner_ = Origin::start;
+  return true;
 }
 
 void Descent::advance() {
@@ -160,17 +217,27 @@ void Descent::advance() {
       may_widen_to(level_ - 1, settings_)) {
     --level_;
   }
+  if (winner_ == Origin::covering) {
+    // The frame that suited the old place says nothing of the new one.
+    const double jump = norm(lead_);
+    while (frame_size(level_ - 2) <= jump && may_widen_to(level_ - 1, settings_)) --level_;
+  }
 }
 
 void Descent::begin_iteration() {
   const bool succeeded = progress_ == Progress::dominating;
   const auto [first, second] = barrier_.centres();
   centre_ = first->point;
+  at_centre_ = first->value();
   second_centre_ = second == nullptr ? Vector() : second->point;
   speculative_due_ = settings_.speculative && succeeded &&
                      (winner_ == Origin::poll || winner_ == Origin::speculative);
   guide_due_ = guide_ != nullptr && (!succeeded || winner_ != Origin::model);
   model_due_ = order_due_ = true;
+  if (settings_.search) given_ = settings_.search(centre_, frame_size(level_), iterations_);
+  covering_due_ = settings_.covering ? settings_.covering->points : 0;
+  finest_level_ = std::max(finest_level_, level_);
+  accuracy_.begin_poll();
   progress_ = Progress::none;
   polling_ = false;
   polled_ = sides_polled_ = 0;

@@ -13,6 +13,16 @@ constexpr Index most_repeats_per_round = 64;
 
 }  // namespace
 
+NativeObjective one_of(const std::vector<NativeObjective>& oracles) {
+  require(!oracles.empty(), "there is no oracle");
+  const Index n = oracles[0].variables;
+  return {
+      n + 1, oracles[0].outputs,
+      [oracles, n](View point, std::span<double> outputs, const Heartbeat& heartbeat) {
+        oracles.at(static_cast<std::size_t>(point[n])).evaluate(point.first(n), outputs, heartbeat);
+      }};
+}
+
 Gate::Gate(Space space, const GateSettings& settings, std::shared_ptr<Solver> solver)
     : space_(std::move(space)),
       settings_(settings),

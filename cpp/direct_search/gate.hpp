@@ -30,6 +30,9 @@ struct NativeObjective {
   Objective evaluate;
 };
 
+// Joins objectives of the same variables into one, whose further, last variable picks among them.
+NativeObjective one_of(const std::vector<NativeObjective>& oracles);
+
 class Gate {
  public:
   // The solver sees only the variables whose bounds differ.

@@ -13,6 +13,8 @@ class LocalModels {
   LocalModels(View unit, Index outputs);
 
   void observe(View point, View outputs);
+  // Drops the evaluations, but not the curvature learnt from them.
+  void forget() { observed_ = 0; }
   // Fits for steps of about the given length. False if the evaluations do not suffice.
   bool fit(const Evaluated& centre, double reach);
   void reshape_metric();

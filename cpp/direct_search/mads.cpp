@@ -18,24 +18,38 @@ Mads::Mads(MadsSettings settings, std::shared_ptr<Solver> guide)
     : settings_(std::move(settings)), guide_(std::move(guide)) {
   const auto n = settings_.start.size();
   require(settings_.space.lower.size() == n && settings_.unit.size() == n, "sizes differ");
-  descent_ = std::make_unique<Descent>(settings_, settings_.start,
-                                       random_word(settings_.seed, descents_++), guide_.get());
+  require(!settings_.curvature || !settings_.noise.empty(), "a curvature needs noise");
+  if (const auto& covering = settings_.covering) {
+    covering_ = std::make_unique<Covering>(settings_.space, *covering,
+                                           random_word(settings_.seed, ~std::uint64_t{0}));
+  }
+  descend_from(settings_.start);
+}
+
+void Mads::descend_from(Vector start) {
+  descent_ = std::make_unique<Descent>(settings_, std::move(start),
+                                       random_word(settings_.seed, descents_++), guide_.get(),
+                                       covering_.get());
 }
 
 bool Mads::next(std::span<double> point) {
-  while (hopeless() || !descent_->next(point)) {
+  const std::size_t n = settings_.start.size();
+  while (hopeless() || !descent_->next(point.first(n))) {
     if (descent_->waits() || !restart()) return false;
   }
+  if (point.size() > n) point[n] = static_cast<double>(descent_->oracle());
   return true;
 }
 
 void Mads::tell(View point, View outputs) {
-  descent_->tell(point, outputs);
+  descent_->tell(point.first(settings_.start.size()), outputs);
   if (guide_) guide_->learn(point, outputs);
 }
 
 void Mads::learn(View point, View outputs) {
-  descent_->learn(point, outputs);
+  const std::size_t n = settings_.start.size();
+  if (point.size() > n && point[n] != static_cast<double>(descent_->oracle())) return;
+  descent_->learn(point.first(n), outputs);
   if (guide_) guide_->learn(point, outputs);
 }
 
@@ -55,12 +69,9 @@ bool Mads::restart() {
     ++fruitless_;
   }
   // While every evaluation fails, only the budget ends the search.
-  if (settings_.start.empty() || (best_ && (!settings_.vns || fruitless_ >= most_fruitless))) {
-    return false;
-  }
-  descent_ = std::make_unique<Descent>(settings_, shaken(), random_word(settings_.seed, descents_),
-                                       guide_.get());
-  ++descents_;
+  const bool restarts = settings_.vns && settings_.noise.empty() && fruitless_ < most_fruitless;
+  if (settings_.start.empty() || (best_ && !restarts)) return false;
+  descend_from(shaken());
   return true;
 }
 

@@ -7,6 +7,7 @@
 
 namespace overhaul::direct_search {
 
+// With several oracles, a point has one more entry than the space: the oracle's number.
 class Mads final : public Solver {
  public:
   // A guide proposes search points. It hears of every evaluation, by `learn` alone.
@@ -18,13 +19,18 @@ class Mads final : public Solver {
   void tell(View point, View outputs) override;
   void learn(View point, View outputs) override;
 
+  // Its incumbent is the answer for a noisy objective, which gets no restarts once it has one.
+  [[nodiscard]] const Descent& descent() const { return *descent_; }
+
  private:
   [[nodiscard]] bool hopeless() const;
   bool restart();
   Vector shaken();
+  void descend_from(Vector start);
 
   MadsSettings settings_;
   std::shared_ptr<Solver> guide_;
+  std::unique_ptr<Covering> covering_;
   std::unique_ptr<Descent> descent_;
   std::optional<Evaluated> best_;  // of the finished descents
   std::uint64_t descents_ = 0;

@@ -11,6 +11,7 @@ class ModelSearch {
   explicit ModelSearch(const MadsSettings& settings);
 
   void observe(View point, View outputs);
+  void forget() { local_.forget(); }
   // Writes a point that the models expect to beat the centre, or returns false.
   bool propose(const Evaluated& centre, double frame, std::span<double> point);
   // Adapts the radius to the outputs at that point.

@@ -48,8 +48,9 @@ void Poll::choose_basis(int level) {
       v[i] -= static_cast<double>(v[i] >= 1);
     }
     for (const Index i : stepwise_) v[i] = 0.5;
-    basis_ = Householder(adjusted_direction(v, level));
-    mesh = mesh_size(level);
+    const bool whole = settings_.needs_mesh();
+    basis_ = Householder(adjusted_direction(v, whole ? level : deepest_level));
+    mesh = whole ? mesh_size(level) : frame / basis_.length();
   }
   for (Index i = 0; i < n; ++i) scale_[i] = mesh * settings_.unit[i];
   for (const Index i : stepwise_) scale_[i] = 1 / basis_.length();

@@ -137,6 +137,21 @@ class Pattern(enum.Enum):
     gps = 1
     orthomads = 2
 
+class Oracle(enum.Enum):
+    farthest = 0
+    approximate = 1
+    repulsion = 2
+    random = 3
+    revealing = 4
+
+class CoveringSettings:
+    def __init__(self, radius: Sequence[float], oracle: Oracle, points: int) -> None: ...
+
+class Covering:
+    def __init__(self, space: Space, settings: CoveringSettings, key: int) -> None: ...
+    def observe(self, point: Sequence[float], /) -> None: ...
+    def propose(self, centre: Sequence[float], turn: int, /) -> _Floats: ...
+
 class Mads(Solver):
     def __init__(
         self,
@@ -151,9 +166,15 @@ class Mads(Solver):
         speculative: bool,
         quadratic: bool,
         vns: bool,
+        search: Callable[[_Floats, float, int], _Floats] | None,
+        covering: CoveringSettings | None,
+        decrease: float,
+        noise: Sequence[float],
+        curvature: float | None,
         seed: int,
         guide: Solver | None,
     ) -> None: ...
+    def incumbent(self) -> tuple[_Floats, _Floats, int] | None: ...
 
 def ortho_directions(dimension: int, t: int, level: int) -> tuple[_Floats, _Floats, _Floats]: ...
 
@@ -166,6 +187,8 @@ class Stop(enum.Enum):
 
 class NativeObjective:
     def __call__(self, point: _Floats) -> list[float]: ...
+
+def one_of(oracles: Sequence[NativeObjective]) -> NativeObjective: ...
 
 class Gate:
     def __init__(

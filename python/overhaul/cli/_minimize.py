@@ -63,6 +63,7 @@ def _lines(result: Any, resumed: int, checkpoint: object) -> list[str]:
     if result.reason != "failed":
         # In full, since a rounded point may break a constraint.
         error = "" if result.std_error is None else f" ± {result.std_error:.2g}"
+        error += f" ± {result.noise:.2g} at most" if "noise" in result else ""
         lines += ["", f"objective    {result.fun:.10g}{error}"]
         lines.append("point        " + " ".join(map(repr, result.x.tolist())))
         if len(result.constraints):

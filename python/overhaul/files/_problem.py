@@ -11,6 +11,7 @@ from typing import Any
 from overhaul import _checks
 from overhaul._errors import SettingError, quote
 from overhaul.files._toml import settings_in
+from overhaul.optimize._covering import Covering
 from overhaul.optimize._method import Method
 from overhaul.optimize._program import OUTPUT_KINDS, Program
 from overhaul.optimize._run import METHODS, Run
@@ -116,8 +117,21 @@ def _method(settings: Mapping[str, Any], barriers: list[str]) -> Method:
     options = dict(_checks.section(table, settings.get(table, {}), optional=known))
     if table == "mads":
         options["barrier"] = barriers
+        if "covering" in options:
+            options["covering"] = _covering(options["covering"])
     try:
         method: Method = dataclasses.replace(defaults, **options)
     except SettingError as error:
         raise SettingError(f"{table}.{error.key}", str(error)) from None
     return method
+
+
+def _covering(value: object) -> Covering | None:
+    if isinstance(value, bool):
+        return Covering() if value else None
+    known = [field.name for field in dataclasses.fields(Covering)]
+    options = _checks.section("mads.covering", value, optional=known)
+    try:
+        return Covering(**options)
+    except SettingError as error:
+        raise SettingError(f"mads.covering.{error.key}", str(error)) from None

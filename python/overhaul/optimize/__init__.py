@@ -1,8 +1,9 @@
 """Derivative-free optimisation of costly functions."""
 
+from overhaul.optimize._covering import Covering
 from overhaul.optimize._ego import Ego
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._minimize import minimize
 from overhaul.optimize._optimizer import Optimizer
 
-__all__ = ["Ego", "Mads", "Optimizer", "minimize"]
+__all__ = ["Covering", "Ego", "Mads", "Optimizer", "minimize"]

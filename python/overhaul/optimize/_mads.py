@@ -9,8 +9,11 @@ from overhaul import _checks, _core
 from overhaul._arrays import Floats
 from overhaul._errors import SettingError, quote
 from overhaul.optimize._box import Box, by_variable, vector
+from overhaul.optimize._covering import Covering
 from overhaul.optimize._ego import Ego, check_box
 from overhaul.optimize._method import Method, Task
+from overhaul.optimize._noise import check_stated_rule, errors_of
+from overhaul.optimize._search_step import OwnSearch, SearchStep
 
 _SEARCHES = ("speculative", "quadratic", "vns")
 _BARRIERS = ("progressive", "extreme")
@@ -26,24 +29,38 @@ class Mads(Method):
     None. An `opportunistic` poll ends at its first success. `barrier` is "progressive" or
     "extreme", for all constraints or for each. `initial_step` is the first frame size, for all
     variables or for each, and a descent ends when the frame is `tolerance` times that.
+
+    A search step may also be a function of the best point, the frame and the iteration's number
+    that returns points to try. `covering` adds the step of that name. A step succeeds only if it
+    gains more than `decrease` times the square of the frame, as a share of the first.
+
+    `noise` bounds the error in the objective, or in each of several oracles from the coarsest.
+    The search then ends at the frame that the noise allows. It finds that from its polls, unless
+    `curvature` states the objective's rise over the first frame around a minimum.
     """
 
     __module__ = "overhaul.optimize"
 
     poll: str = "orthomads"
-    search: str | Ego | Sequence[str | Ego] | None = _SEARCHES
+    search: str | Ego | SearchStep | Sequence[str | Ego | SearchStep] | None = _SEARCHES
     opportunistic: bool = True
     barrier: str | Sequence[str] = "progressive"
     initial_step: float | Sequence[float] | None = None
     tolerance: float = 1e-9
+    covering: Covering | None = None
+    decrease: float = 0.0
+    noise: float | Sequence[float] | None = None
+    curvature: float | None = None
 
     def __post_init__(self) -> None:
         _checks.choice("poll", self.poll, _core.Pattern.__members__)
         for step in _listed(self.search):
-            if not isinstance(step, Ego):
+            if not isinstance(step, Ego) and not callable(step):
                 _checks.choice("search", step, (*_SEARCHES, "ego"))
-            elif step.noisy:
+            if isinstance(step, Ego) and step.noisy:
                 raise SettingError("search", "search: MADS cannot use a noisy Ego")
+            if (step == "ego" or isinstance(step, Ego)) and self.noise is not None:
+                raise SettingError("search", "search: with noise, MADS cannot use EGO")
         _checks.flag("opportunistic", self.opportunistic)
         for barrier in _listed(self.barrier):
             _checks.choice("barrier", barrier, _BARRIERS)
@@ -51,16 +68,28 @@ class Mads(Method):
             for step in vector("initial_step", self.initial_step):
                 _checks.number("initial_step", step)
         _checks.number("tolerance", self.tolerance, low=1e-15, high=1)
+        if not isinstance(self.covering, Covering | None):
+            raise SettingError(
+                "covering", f"covering must be a Covering or None, not {quote(self.covering)}"
+            )
+        errors, decrease = self._errors(), _checks.number("decrease", self.decrease)
+        if self.curvature is not None:
+            check_stated_rule(errors, decrease, _checks.number("curvature", self.curvature))
+
+    def _errors(self) -> tuple[float, ...]:
+        return errors_of(self.noise)
 
     def _default_budget(self, variables: int) -> int:
         return 1000 * variables
 
     def _solver(self, task: Task) -> _core.Solver:
         box, search = task.box.without_fixed(), _listed(self.search)
+        frame = self._first_frame(task.box)
+        own_steps = [step for step in search if callable(step)]
         return _core.Mads(
             box.space(),
             start=box.start,
-            unit=self._first_frame(task.box),
+            unit=frame,
             extreme=np.array([each == "extreme" for each in self._barriers(task.constraints)]),
             pattern=_core.Pattern.__members__[self.poll],
             tolerance=self.tolerance,
@@ -68,6 +97,11 @@ class Mads(Method):
             speculative="speculative" in search,
             quadratic="quadratic" in search,
             vns="vns" in search,
+            search=OwnSearch(own_steps, task.box, frame) if own_steps else None,
+            covering=self.covering and self.covering._settings(task.box, frame),
+            decrease=self.decrease,
+            noise=self._errors(),
+            curvature=self.curvature,
             seed=task.seed,
             guide=self._guide(task),
         )

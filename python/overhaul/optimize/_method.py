@@ -19,6 +19,7 @@ class Task:
     budget: int
     seed: int
     batch: int
+    oracles: int = 1  # with more, the gate's points end with the number of one
 
 
 class Estimate(NamedTuple):
@@ -26,7 +27,8 @@ class Estimate(NamedTuple):
 
     point: Floats
     outputs: Floats
-    std_error: float
+    std_error: float | None
+    noise: float | None = None  # a bound on the error, where the method was given one
 
 
 class PythonSolver(ABC):
@@ -46,7 +48,12 @@ class PythonSolver(ABC):
 
 class Method(ABC):
     def _is_noisy(self) -> bool:
+        """Whether evaluating a point again tells something new."""
         return False
+
+    def _errors(self) -> tuple[float, ...]:
+        """Return the bound on the error of each oracle, if the method takes such bounds."""
+        return ()
 
     @abstractmethod
     def _default_budget(self, variables: int) -> int: ...

@@ -3,7 +3,7 @@
 import inspect
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -14,11 +14,13 @@ from scipy.optimize import OptimizeResult
 from overhaul import _checks
 from overhaul._calls import require_executor, require_function
 from overhaul._errors import InputError, unknown
+from overhaul._figures import counted
 from overhaul._threads import thread_count
 from overhaul.optimize._box import box_of
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._method import Method
+from overhaul.optimize._noise import OneOf
 from overhaul.optimize._objective import Tolerated, objective_of
 from overhaul.optimize._run import Run
 
@@ -26,7 +28,7 @@ _DERIVATIVES = ("jac", "hess", "hessp")
 
 
 def minimize(
-    fun: Callable[..., Any],
+    fun: Callable[..., Any] | Sequence[Callable[..., Any]],
     x0: ArrayLike | None = None,
     *,
     bounds: Any = None,
@@ -55,6 +57,8 @@ def minimize(
     after each batch, and stops the search by returning true. The search also stops at a feasible
     value of `target` or less.
 
+    With `Mads(noise=[...])`, `fun` is a list of as many oracles, from the coarsest to the finest.
+
     This function can be the `method` of scipy.optimize.minimize.
     """
     require_function("callback", callback, optional=True)
@@ -64,7 +68,8 @@ def minimize(
     if batch is None:
         batch = 1 if executor is None else getattr(executor, "_max_workers", thread_count(None))
     start = box_of(x0, bounds, integrality).start
-    objective = objective_of(fun, args, constraints, tolerate, start)
+    oracles = _oracles(fun, method)
+    objective = objective_of(oracles[0], args, constraints, tolerate, start)
     run = Run(
         x0,
         bounds=bounds,
@@ -77,7 +82,22 @@ def minimize(
         batch=batch,
         checkpoint=checkpoint,
     )
-    return drive(run, objective, executor, callback)
+    if len(oracles) == 1:
+        return drive(run, objective, executor, callback)
+    return drive(run, OneOf([replace(objective, fun=each) for each in oracles]), executor, callback)
+
+
+def _oracles(fun: Any, method: object) -> Sequence[Any]:
+    oracles = fun if isinstance(fun, list | tuple) else [fun]
+    expected = max(len(method._errors()), 1) if isinstance(method, Method) else 1
+    if len(oracles) != expected:
+        raise InputError(
+            f"fun has {counted(len(oracles), 'function')}, for a method that takes {expected}; "
+            "give one for each value of Mads(noise=[...])"
+        )
+    for each in oracles:
+        require_function("fun", each)
+    return oracles
 
 
 def _as_scipy_means(

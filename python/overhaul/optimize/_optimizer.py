@@ -19,6 +19,7 @@ class Optimizer:
     """The search of `minimize`, step by step. The arguments mean the same.
 
     `constraints` is the number of constraint values that follow the objective in each answer.
+    With several oracles, each point that is asked for ends with the number of the one to use.
     """
 
     __module__ = "overhaul.optimize"

@@ -22,6 +22,7 @@ _REASONS = {
 
 def best_so_far(gate: _core.Gate, task: Task, estimate: Estimate | None) -> OptimizeResult:
     point, outputs = gate.best()
+    point = point[: len(task.box.start)]
     if estimate is not None:
         point[task.box.free], outputs = estimate.point, estimate.outputs
     if len(outputs) == 0:
@@ -36,6 +37,8 @@ def best_so_far(gate: _core.Gate, task: Task, estimate: Estimate | None) -> Opti
         nfev=gate.evaluations,
         nfail=gate.failures,
     )
+    if estimate is not None and estimate.noise is not None:
+        result.update(noise=estimate.noise)
     return result
 
 
@@ -54,18 +57,24 @@ def result_of(
         status=list(_REASONS).index(reason),
         reason=reason,
         message=message,
-        history=_history(gate),
+        history=_history(gate, task),
     )
     return result
 
 
-def _history(gate: _core.Gate) -> np.recarray[tuple[int], np.dtype[np.record]]:
+def _history(gate: _core.Gate, task: Task) -> np.recarray[tuple[int], np.dtype[np.record]]:
     points, outputs = gate.history()
-    fields = [
-        ("x", float, points.shape[1:]),
+    variables = len(task.box.start)
+    fields: list[tuple[str, type, tuple[int, ...]]] = [
+        ("x", float, (variables,)),
         ("fun", float, ()),
         ("constraints", float, (outputs.shape[1] - 1,)),
     ]
+    if task.oracles > 1:
+        fields.append(("oracle", int, ()))
     history: np.recarray[tuple[int], np.dtype[np.record]] = np.recarray(len(points), fields)
-    history.x, history.fun, history.constraints = points, outputs[:, 0], outputs[:, 1:]
+    history.x = points[:, :variables]
+    history.fun, history.constraints = outputs[:, 0], outputs[:, 1:]
+    if task.oracles > 1:
+        history.oracle = points[:, -1]
     return frozen(history)

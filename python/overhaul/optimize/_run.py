@@ -16,6 +16,7 @@ from overhaul.optimize._checkpoint import Checkpoint
 from overhaul.optimize._ego import PRESETS, Ego
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._method import Estimate, Method, PythonSolver, Task
+from overhaul.optimize._noise import with_oracle
 from overhaul.optimize._result import best_so_far, result_of
 
 METHODS: dict[str, Method] = {"mads": Mads(), "ego": Ego(), **PRESETS}
@@ -45,6 +46,7 @@ class Run:
         box = box_of(x0, bounds, integrality)
         if not isinstance(method, Method):
             method = METHODS[_checks.choice("method", method, METHODS)]
+        self._errors = method._errors()
         if not box.free.any():
             method = Mads()  # one evaluation is all there is to do
         if budget is None:
@@ -56,12 +58,14 @@ class Run:
             budget=_checks.whole("budget", budget, low=1, high=10**18),
             seed=_checks.whole("seed", seed, high=2**64 - 1),
             batch=_checks.whole("batch", batch, low=1, high=MAX_BATCH),
+            oracles=max(len(self._errors), 1),
         )
         self.target = None if target is None else _checks.number("target", target, low=-math.inf)
         outputs = 1 + task.constraints
-        if method._is_noisy() and target is not None:
+        if (method._is_noisy() or self._errors) and target is not None:
             raise SettingError("target", "a noisy objective takes no target: luck would reach it")
         self._solver = solver = method._solver(task)
+        box = with_oracle(box, task.oracles)
         self.gate = _core.Gate(
             box.space(),
             solver if isinstance(solver, _core.Solver) else _core.Solver(solver),
@@ -106,4 +110,11 @@ class Run:
         )
 
     def _estimate(self) -> Estimate | None:
-        return self._solver.estimate() if isinstance(self._solver, PythonSolver) else None
+        if isinstance(self._solver, PythonSolver):
+            return self._solver.estimate()
+        if not self._errors or not isinstance(self._solver, _core.Mads):
+            return None
+        if (incumbent := self._solver.incumbent()) is None:
+            return None
+        point, outputs, oracle = incumbent
+        return Estimate(point, outputs, None, self._errors[oracle if len(point) else -1])
