@@ -36,15 +36,16 @@ bool Accuracy::spent(int level) const {
   return settings_.curvature ? frame_size(level + 1) < shortest_[oracle_] : flat();
 }
 
-bool Accuracy::refine(int level) {
-  if (oracle_ + 1 >= std::ssize(settings_.noise)) return false;
-  if (!settings_.curvature) shortest_[oracle_] = frame_size(level);
+bool Accuracy::refine() {
+  if (finest()) return false;
   ++oracle_;
   return true;
 }
 
 bool Accuracy::coarsen(int level) {
-  if (oracle_ == 0 || frame_size(level + 1) <= shortest_[oracle_ - 1]) return false;
+  if (!settings_.curvature || oracle_ == 0 || frame_size(level + 1) <= shortest_[oracle_ - 1]) {
+    return false;
+  }
   --oracle_;
   return true;
 }

@@ -11,6 +11,7 @@ class Accuracy {
   explicit Accuracy(const MadsSettings& settings);
 
   [[nodiscard]] Index oracle() const { return oracle_; }
+  [[nodiscard]] bool finest() const { return oracle_ + 1 >= std::ssize(settings_.noise); }
   // That a step must exceed, at a level of the frame.
   [[nodiscard]] double least_gain(int level) const;
 
@@ -22,9 +23,9 @@ class Accuracy {
   // Whether the oracle has no more to tell, after a failed poll at the level.
   [[nodiscard]] bool spent(int level) const;
 
-  // Turns to the next oracle after such a poll. False if there is none.
-  bool refine(int level);
-  // Turns back if the frame has outgrown the need for this oracle.
+  // Turns to the next oracle. False if there is none.
+  bool refine();
+  // With a stated curvature, turns back if the frame has outgrown the need for this oracle.
   bool coarsen(int level);
 
  private:
@@ -32,7 +33,7 @@ class Accuracy {
 
   const MadsSettings& settings_;
   Index oracle_ = 0;
-  Vector shortest_;       // by oracle: the frame below which it is of no use
+  Vector shortest_;       // by oracle: the least frame that a stated curvature allows
   double contrast_ = -1;  // the largest difference in this poll
   bool seen_ = false;
 };

@@ -194,11 +194,15 @@ void Descent::refine() {
 
 // Returns true if a finer oracle must first give the value of the incumbent.
 bool Descent::change_oracle(int polled_level) {
-  const bool finer = finished_ && accuracy_.refine(polled_level);
+  const bool finer = finished_ && accuracy_.refine();
   const bool coarser = progress_ == Progress::dominating && accuracy_.coarsen(level_);
   if (model_ && (finer || coarser)) model_->forget();
   if (!finer) return false;
-  if (!settings_.curvature) level_ = std::min(polled_level, level_);
+  if (!settings_.curvature) {
+    // The finer oracle may see gains in steps that the coarser one refused.
+    const int doublings = accuracy_.finest() ? 2 : 4;
+    level_ = std::min(polled_level, std::max(polled_level - doublings, 0));
+  }
   start_ = best()->point;
   centre_.clear();
   started_ = finished_ = false;

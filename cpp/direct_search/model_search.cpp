@@ -38,6 +38,11 @@ void ModelSearch::observe(View point, View outputs) {
   stale_ = true;
 }
 
+void ModelSearch::forget() {
+  local_.forget();
+  stale_ = true;
+}
+
 bool ModelSearch::refit(const Evaluated& centre, double frame) {
   if (!stale_) return fitted_;
   stale_ = false;

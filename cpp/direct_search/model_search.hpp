@@ -11,7 +11,8 @@ class ModelSearch {
   explicit ModelSearch(const MadsSettings& settings);
 
   void observe(View point, View outputs);
-  void forget() { local_.forget(); }
+  // For another oracle, whose values do not compare with those so far.
+  void forget();
   // Writes a point that the models expect to beat the centre, or returns false.
   bool propose(const Evaluated& centre, double frame, std::span<double> point);
   // Adapts the radius to the outputs at that point.

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--budget", type=int, metavar="N", help="schedules that a search may try")
     parser.add_argument("--search-scenarios", type=int, metavar="N", help="to try each on")
-    parser.add_argument("--solver", metavar="S", help="of the method periodic (mads)")
+    parser.add_argument("--solver", metavar="S", help="of the method periodic: mads, growing, ego")
 
 
 def run(args: argparse.Namespace) -> None:

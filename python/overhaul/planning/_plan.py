@@ -50,6 +50,7 @@ class Plan:
     method: str
     risk: str | None  # what was minimised, if not the mean
     risk_cost: float | None  # and its value
+    searched_scenarios: int | None  # simulated by the methods "periodic" and "mads"
     _solution: Solution | None = field(repr=False)
 
     @cached_property
@@ -80,8 +81,9 @@ def plan(
     same seed gives the same plan on any number of threads.
 
     The methods "periodic" and "mads" search on the simulator: at most `budget` schedules, each on
-    the same `search_scenarios`. "periodic" takes any method of `minimize` as its `solver`. For
-    "app" the budget is that of one subproblem, and an `App` as the method sets its other options.
+    the same `search_scenarios`. "periodic" takes any method of `minimize` as its `solver`, or
+    "growing" to start on fewer scenarios. For "app" the budget is that of one subproblem, and an
+    `App` as the method sets its other options.
     """
     scenarios, seed = checked_sampling(study, scenarios, seed)
     method, app = ("app", method) if isinstance(method, App) else (method, App())
@@ -91,14 +93,14 @@ def plan(
     aversion = risk_of(risk)
     simulator = Simulator(study, threads)
     model = PriceModel(study, simulator.threads)
-    solution = None
+    solution = searched = None
     if method == "prices":
         solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
         actions = model.actions(solution.draft)
     elif method == "app":
         actions = _decompose(simulator, app, seed, budget=budget, search_scenarios=search_scenarios)
     else:
-        actions = _search(
+        actions, searched = _search(
             method, model, simulator, seed, scenarios, budget, search_scenarios, solver
         )
     schedule = schedule_of(study, actions)
@@ -111,6 +113,7 @@ def plan(
         method=method,
         risk=None if aversion is None else str(aversion),
         risk_cost=None if aversion is None else aversion.value(evaluation.costs),
+        searched_scenarios=searched,
         _solution=solution,
     )
 
@@ -139,7 +142,7 @@ def _search(
     budget: int | None,
     scenarios: int | None,
     solver: "str | Method | None",
-) -> Actions:
+) -> tuple[Actions, int]:
     from overhaul.planning import _policies  # here, because SciPy's optimize is slow to import
 
     if budget is not None:

@@ -1,0 +1,127 @@
+"""Direct search for a policy, on the simulator's mean cost over fixed scenarios."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from overhaul import _core
+from overhaul._arrays import Floats
+from overhaul.fleet._actions import Actions
+from overhaul.fleet._limits import PLANNING_SLACK
+from overhaul.fleet._simulator import Simulator, core_fleet
+from overhaul.fleet._study import year_count
+from overhaul.optimize._mads import Mads
+from overhaul.optimize._method import Method
+from overhaul.optimize._run import Run
+from overhaul.planning._judge import FIRST_SEARCH_SCENARIO
+from overhaul.planning._model import PriceModel
+
+_GROWTH = (16, 4, 1)  # the scenarios are divided by these in turn
+_FEWEST_SCENARIOS = 50
+# Of a standard error. On common scenarios, nearby schedules share most of their error.
+_NOISE = 0.3
+
+
+class Found(NamedTuple):
+    actions: Actions
+    simulated: int  # scenarios, over all the schedules tried
+
+
+class PolicySearch:
+    """`count` variables for the PMs, then one for the purchases of each priced stock."""
+
+    def __init__(
+        self,
+        model: PriceModel,
+        simulator: Simulator,
+        kind: str,
+        count: int,
+        low: float,
+        high: float,
+        *,
+        idle: float,
+        seed: int,
+    ) -> None:
+        study, purchases = model.study, list(model.useful_purchases.values())
+        self._simulator, self._seed = simulator, seed
+        self.lower = np.array([low] * count + [0] * len(purchases), float)
+        self.upper = np.array([high] * count + purchases, float)
+        self.idle = np.array([idle] * count + [0] * len(purchases), float)  # run to failure
+        self._integer = [kind != "log_periods"] * count + [True] * len(purchases)
+        self._policy = _core.Policy(
+            _core.PolicyKind.__members__[kind],
+            step=study.pm_step,
+            dates=model.grid.dates.tolist(),
+            priced=model.priced,
+            earliest=study.components.earliest_pm.tolist(),
+            blackout=[year in study.limits.blackout_years for year in range(year_count(study))],
+            pm_cost=study.components.pm_cost.tolist(),
+            price=model.prices.tolist(),
+            most_pms=study.limits.pm_per_year.tolist(),
+            most_spending=(study.limits.budget_per_year * PLANNING_SLACK).tolist(),
+        )
+
+    def run(
+        self, start: Floats | None, method: str | Method, budget: int, scenarios: int, batch: int
+    ) -> Found:
+        objective = self._objective(scenarios, batch)
+        found = self._minimise(objective, start, method, budget, batch)
+        return self._checked(found, scenarios, found.nfev * scenarios)
+
+    def run_growing(self, budget: int, scenarios: int) -> Found:
+        """Search widely on few scenarios, then take more as the steps shrink into their noise."""
+        counts = [scenarios // part for part in _GROWTH if scenarios // part >= _FEWEST_SCENARIOS]
+        if len(counts) < 2 or budget < 3:
+            return self.run(None, "mads", budget, scenarios, batch=1)
+        oracles = [self._objective(count, batch=1) for count in counts]
+        rough = self._minimise(oracles[0], None, "mads", budget // 3)
+        # The spread of the cost varies tenfold between a poor schedule and a good one.
+        costs = self._simulator.costs(
+            self._actions(rough.x), seed=self._seed, first=FIRST_SEARCH_SCENARIO, count=scenarios
+        )
+        spread = max(float(costs.std()), 1e-9 * rough.fun, 1e-100)
+        method = Mads(noise=[_NOISE * spread / math.sqrt(count) for count in counts])
+        found = self._minimise(_core.one_of(oracles), rough.x, method, budget - rough.nfev)
+        simulated = rough.nfev * counts[0] + scenarios + np.take(counts, found.history.oracle).sum()
+        return self._checked(found, scenarios, int(simulated))
+
+    def _objective(self, scenarios: int, batch: int) -> _core.NativeObjective:
+        return self._simulator.objective(
+            self._policy,
+            seed=self._seed,
+            first=FIRST_SEARCH_SCENARIO,
+            count=scenarios,
+            threads=self._simulator.threads if batch == 1 else 1,
+        )
+
+    def _minimise(
+        self,
+        objective: _core.NativeObjective,
+        start: Floats | None,
+        method: str | Method,
+        budget: int,
+        batch: int = 1,
+    ) -> OptimizeResult:
+        run = Run(
+            start,
+            bounds=np.column_stack([self.lower, self.upper]),
+            method=method,
+            budget=budget,
+            seed=self._seed,
+            constraints=int(self._policy.limited),
+            integrality=self._integer,
+            batch=batch,
+            keep_history=batch == 1,  # that of all dates would fill the memory
+        )
+        return run.natively(objective, self._simulator.threads)
+
+    def _checked(self, found: OptimizeResult, scenarios: int, simulated: int) -> Found:
+        """Running to failure keeps every limit, and the search may not have tried it."""
+        cost = self._objective(scenarios, batch=1)
+        better = found.success and cost(found.x)[0] < cost(self.idle)[0]
+        return Found(self._actions(found.x if better else self.idle), simulated + 2 * scenarios)
+
+    def _actions(self, point: Floats) -> Actions:
+        return Actions(*self._policy.actions(core_fleet(self._simulator.study), point))
