@@ -25,21 +25,31 @@ def save(options: Mapping[str, Any], fitted: tuple[Scaling, Model] | None) -> di
     return {"version": VERSION, "options": plain, "fit": fitted and _save_fit(*fitted)}
 
 
-def load(state: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Scaling, Model] | None]:
-    if state.get("version") != VERSION:
+def check_version(kind: str, state: Mapping[str, Any], latest: int) -> None:
+    if state.get("version") != latest:
         raise InputError(
-            f"this Kriging was saved with state version {quote(state.get('version'))}, but this "
-            f"overhaul reads only up to {VERSION}; upgrade overhaul, or fit the model again"
+            f"this {kind} was saved with state version {quote(state.get('version'))}, but this "
+            f"overhaul reads only up to {latest}; upgrade overhaul, or fit the model again"
         )
+
+
+def load(state: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Scaling, Model] | None]:
+    check_version("Kriging", state, VERSION)
     return state["options"], state["fit"] and _load_fit(state["fit"], state["options"]["threads"])
 
 
 def _save_fit(scaling: Scaling, model: Model) -> dict[str, Any]:
-    settings, found = model.settings, model.hyperparameters
     return {
         "low": scaling.low.tolist(),
         "widths": scaling.widths.tolist(),
         "names": scaling.names,
+        **save_model(model),
+    }
+
+
+def save_model(model: Model) -> dict[str, Any]:
+    settings, found = model.settings, model.hyperparameters
+    return {
         "kernel": settings.kernel,
         "product": settings.product,
         "trend": settings.trend,
@@ -58,6 +68,10 @@ def _save_fit(scaling: Scaling, model: Model) -> dict[str, Any]:
 
 def _load_fit(saved: Mapping[str, Any], threads: object) -> tuple[Scaling, Model]:
     scaling = Scaling(np.array(saved["low"]), np.array(saved["widths"]), saved["names"])
+    return scaling, load_model(saved, threads)
+
+
+def load_model(saved: Mapping[str, Any], threads: object = None) -> Model:
     settings = Settings(
         kernel=saved["kernel"],
         product=saved["product"],
@@ -73,4 +87,4 @@ def _load_fit(saved: Mapping[str, Any], threads: object) -> tuple[Scaling, Model
     first = saved["factorised"]
     points, responses, noise = (each[:first] for each in data)
     model = Model.of(settings, found, points, responses, noise)
-    return scaling, model.extended(*(each[first:] for each in data))
+    return model.extended(*(each[first:] for each in data))
