@@ -26,6 +26,9 @@ _DIFFERENCES = {
     "integer": "other integer variables",
     "constraints": "another number of constraints",
     "program": "another program",
+    "candidates": "other candidates",
+    "level": "another level",
+    "replications": "another number of replications",
 }
 
 
@@ -112,7 +115,8 @@ class Checkpoint:
                 f"{self._path}: format {version} needs a newer overhaul; "
                 f"this one reads format {FORMAT}"
             )
-        differing = (key for key in _DIFFERENCES if header.get(key) != self._header[key])
+        theirs, ours = _settings(header), _settings(self._header)
+        differing = (key for key in _DIFFERENCES if theirs.get(key) != ours.get(key))
         return next(map(_DIFFERENCES.get, differing), None)
 
     def _parse(self, line: bytes) -> tuple[Floats, list[float]] | None:
@@ -127,6 +131,14 @@ class Checkpoint:
         if not inside.all() or (point[box.integer] % 1).any():
             return None
         return point + 0.0, outputs.tolist()
+
+
+def _settings(header: dict[str, Any]) -> dict[str, Any]:
+    """The `program` of `maximize_quantile` holds settings, which are told apart by name."""
+    program = header.get("program")
+    if isinstance(program, dict) and "candidates" in program:
+        return header | program | {"program": "maximize_quantile"}
+    return header
 
 
 def _spelt(values: Sequence[float]) -> list[float | str]:
