@@ -16,9 +16,14 @@ from studies import fleet
 OF_OTHER_THINGS = (
     "plot_cobweb",
     "plot_convergence",
+    "plot_density",
     "plot_fit",
+    "plot_fuzzy_costs",
     "plot_leave_one_out",
+    "plot_membership",
     "plot_prediction",
+    "plot_quantile_search",
+    "plot_quantiles",
     "plot_screening",
     "write_report",
 )

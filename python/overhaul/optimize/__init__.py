@@ -2,8 +2,22 @@
 
 from overhaul.optimize._covering import Covering
 from overhaul.optimize._ego import Ego
+from overhaul.optimize._fuzzy_number import Fuzzy
 from overhaul.optimize._mads import Mads
+from overhaul.optimize._maximize_quantile import maximize_quantile
 from overhaul.optimize._minimize import minimize
+from overhaul.optimize._minimize_fuzzy import minimize_fuzzy
+from overhaul.optimize._optimality_degree import optimality_degree
 from overhaul.optimize._optimizer import Optimizer
 
-__all__ = ["Covering", "Ego", "Mads", "Optimizer", "minimize"]
+__all__ = [
+    "Covering",
+    "Ego",
+    "Fuzzy",
+    "Mads",
+    "Optimizer",
+    "maximize_quantile",
+    "minimize",
+    "minimize_fuzzy",
+    "optimality_degree",
+]

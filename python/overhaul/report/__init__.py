@@ -2,7 +2,9 @@
 
 from overhaul.report._convergence_plot import plot_convergence
 from overhaul.report._cost_plots import plot_cost, plot_cost_split, plot_npv, plot_saving
+from overhaul.report._emulator_plots import plot_density, plot_quantile_search, plot_quantiles
 from overhaul.report._fit_plot import plot_fit
+from overhaul.report._fuzzy_plots import plot_fuzzy_costs, plot_membership
 from overhaul.report._html import write_report
 from overhaul.report._kriging_plots import plot_leave_one_out, plot_prediction
 from overhaul.report._schedule_plot import plot_schedule
@@ -16,11 +18,16 @@ __all__ = [
     "plot_cost",
     "plot_cost_split",
     "plot_cumulative_pms",
+    "plot_density",
     "plot_empty_stock",
     "plot_fit",
+    "plot_fuzzy_costs",
     "plot_leave_one_out",
+    "plot_membership",
     "plot_npv",
     "plot_prediction",
+    "plot_quantile_search",
+    "plot_quantiles",
     "plot_saving",
     "plot_schedule",
     "plot_screening",
