@@ -15,12 +15,26 @@ endif()
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
-find_package(OpenMP COMPONENTS CXX)
+
+option(OVERHAUL_OPENMP "Take threads from OpenMP if it is found, not from the C++ library" ON)
+if(OVERHAUL_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
 
 include_directories(cpp)
 # Fused multiply-adds would round differently on each instruction set.
 add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off -fno-math-errno -fno-trapping-math
                     -fopenmp-simd)
+
+option(OVERHAUL_SANITIZE "Check the core with AddressSanitizer and UBSan; see .ci/sanitize" OFF)
+if(OVERHAUL_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+  # These take minutes to optimise, and hold no loop that would gain from it.
+  file(GLOB bindings cpp/bindings/*.cpp)
+  set_source_files_properties(${bindings} PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 
 pybind11_add_module(
   _core
@@ -77,7 +91,7 @@ pybind11_add_module(
   cpp/simulation/stock_sweep.cpp
   cpp/simulation/yearly_program.cpp)
 target_link_libraries(_core PRIVATE Threads::Threads)
-if(OpenMP_CXX_FOUND)
+if(OVERHAUL_OPENMP AND OpenMP_CXX_FOUND)
   target_link_libraries(_core PRIVATE OpenMP::OpenMP_CXX)
 endif()
 

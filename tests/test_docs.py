@@ -2,57 +2,27 @@
 
 import importlib
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
 
-from manual import run_page
+from manual import blocks, follow_tutorial, run_page
 from overhaul.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
-
-
-def blocks(page):
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-
-
-def reads_alike(printed, promised):
-    """Figures may differ a little between builds; the words and the years may not."""
-    if NUMBER.sub("#", printed).split() != NUMBER.sub("#", promised).split():
-        return False
-    pairs = zip(NUMBER.findall(printed), NUMBER.findall(promised), strict=True)
-    return all(
-        a == b
-        or (
-            "." in b
-            and float(a.replace(",", "")) == pytest.approx(float(b.replace(",", "")), 0.03, 0.3)
-        )
-        for a, b in pairs
-    )
 
 
 def test_tutorial_prints_what_it_says(tmp_path, monkeypatch, capsys):
+    def run(arguments):
+        assert main(arguments) == 0
+        out, err = capsys.readouterr()
+        assert err == ""
+        return out
+
     monkeypatch.chdir(tmp_path)
-    printed = []
-    for language, name, content in blocks("tutorial.md"):
-        if name:
-            Path(name).write_text(content, "utf-8")
-        elif language == "sh":
-            for line in content.splitlines():
-                assert main([*shlex.split(line)[1:], "--quiet"]) == 0
-            out, err = capsys.readouterr()
-            assert err == ""
-            printed = out.splitlines()
-        else:
-            for promised in content.splitlines():
-                assert any(reads_alike(line, promised) for line in printed), (promised, printed)
-    for name in ("fit.png", "plan/schedule.xlsx", "plan/report.html", "cautious/schedule.csv"):
-        assert Path(name).stat().st_size > 0
+    follow_tutorial(run)
 
 
 def test_python_example_runs():

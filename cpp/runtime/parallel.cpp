@@ -10,6 +10,10 @@
 #include <thread>
 #ifdef _OPENMP
 #include <omp.h>
+#else
+#include <future>
+#include <system_error>
+#include <vector>
 #endif
 
 namespace overhaul {
@@ -76,22 +80,37 @@ class Loop {
   std::condition_variable ended_;
 };
 
+#ifdef _OPENMP
+void work_as_team(Loop& loop, int size) {
+#pragma omp parallel num_threads(size)
+  loop.work();
+  // An idle pool would hang a forked child, and spin against the threads of BLAS.
+  omp_pause_resource_all(omp_pause_soft);
+}
+#else
+void work_as_team(Loop& loop, int size) {
+  std::vector<std::future<void>> others;  // each waits for its thread when it is destroyed
+  others.reserve(static_cast<std::size_t>(size));
+  for (int member = 1; member < size; ++member) {
+    try {
+      others.push_back(std::async(std::launch::async, [&loop] { loop.work(); }));
+    } catch (const std::system_error&) {
+      break;  // the system has no more threads, and a smaller team gives the same result
+    }
+  }
+  loop.work();
+}
+#endif
+
 }  // namespace
 
-void parallel_for(std::int64_t count, [[maybe_unused]] int threads, const Watcher& watcher,
-                  const Task& task) {
+void parallel_for(std::int64_t count, int threads, const Watcher& watcher, const Task& task) {
   Loop loop(count, watcher, task);
-#ifdef _OPENMP
   if (const auto size = static_cast<int>(std::min<std::int64_t>(threads, count)); size > 1) {
-#pragma omp parallel num_threads(size)
+    work_as_team(loop, size);
+  } else {
     loop.work();
-    // An idle pool would hang a forked child, and spin against the threads of BLAS.
-    omp_pause_resource_all(omp_pause_soft);
-    loop.throw_if_stopped();
-    return;
   }
-#endif
-  loop.work();
   loop.throw_if_stopped();
 }
 

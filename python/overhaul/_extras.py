@@ -1,6 +1,8 @@
 """Optional dependencies, and what to tell a user who lacks one."""
 
 import importlib
+import shlex
+import sys
 
 from overhaul._errors import InputError
 
@@ -15,6 +17,22 @@ def require(module: str, *, extra: str) -> None:
         importlib.import_module(module)
     except ModuleNotFoundError as error:
         raise MissingExtraError(
-            f"this needs {error.name or module}, which is not installed; in your clone of "
-            f'overhaul, run: pip install ".[{extra}]"'
+            f"this needs {error.name or module}, which is not installed; {_advice(extra)}"
         ) from None
+
+
+def installed_version() -> str | None:
+    """Return None if the package is run from its sources."""
+    from importlib import metadata  # slow to import
+
+    try:
+        return metadata.version("overhaul")
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _advice(extra: str) -> str:
+    if (version := installed_version()) is None:
+        return f'in your clone of overhaul, run: pip install ".[{extra}]"'
+    # This Python and this version, so that pip takes our copy and seeks no package of that name.
+    return f'run: {shlex.quote(sys.executable)} -m pip install "overhaul[{extra}]=={version}"'

@@ -82,7 +82,7 @@ def test_plot_never_replaces_the_records(tmp_path):
 
 def test_plot_without_matplotlib_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[report\]"'):
+    with pytest.raises(InputError, match=r'pip install "\S+\[report\]'):
         run(EXAMPLE, "--plot", tmp_path / "fit.png")
 
 

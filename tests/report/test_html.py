@@ -152,6 +152,6 @@ def test_refusal_leaves_the_old_file(planned, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="result must be a Plan or an Evaluation, not Schedule"):
         write_report(path, planned.schedule)
     monkeypatch.setitem(sys.modules, "jinja2", None)
-    with pytest.raises(InputError, match=r'needs jinja2.*pip install "\.\[report\]"'):
+    with pytest.raises(InputError, match=r'needs jinja2.*pip install "\S+\[report\]'):
         write_report(path, planned)
     assert path.read_text() == "old"

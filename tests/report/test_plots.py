@@ -170,7 +170,7 @@ def test_only_a_plan_has_a_spares_curve(awkward):
 @pytest.mark.parametrize("plot", PLOTS)
 def test_missing_matplotlib_gives_the_install_command(plot, planned, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[report\]"'):
+    with pytest.raises(InputError, match=r'pip install "\S+\[report\]'):
         plot(planned)
 
 

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from overhaul._errors import InputError
+from overhaul._extras import installed_version
+from overhaul._threads import instruction_set, thread_count
 from overhaul.cli import _evaluate, _example, _fit, _minimize, _plan
 from overhaul.cli._terminal import standard_error
 
@@ -24,6 +26,16 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> NoReturn:
+        print(
+            f"overhaul {installed_version() or '(not installed)'}\n"
+            f"instruction set: {instruction_set().name}\nthreads: {thread_count(None)}",
+            flush=True,
+        )
+        parser.exit()
+
+
 def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     # No abbreviations: each would have to keep working when flags are added.
     parser = _Parser(
@@ -31,6 +43,9 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         description="Plan the replacements and spares of a fleet of ageing components.",
         epilog="Try: overhaul plan hydro80",
         allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, help="show the version, instruction set and threads"
     )
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
