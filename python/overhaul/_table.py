@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import islice
 from typing import Any, NoReturn
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from overhaul._arrays import Flags, Floats
 from overhaul._checks import range_problem
 from overhaul._errors import InputError, nearest, quote
+from overhaul._sizes import length
 
 _WORD_BREAKS = str.maketrans(dict.fromkeys("-_\u200b\ufeff", " "))  # the last two are invisible
 
@@ -24,10 +26,16 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...]
     numeric: tuple[str, ...]
+    most_rows: int = 20_000_000
+    rows_are: str = "rows"
 
     @property
     def known(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    def check_rows(self, source: str, count: int) -> None:
+        if count > self.most_rows:
+            raise InputError(f"{source}: exceeds the limit of {self.most_rows:,} {self.rows_are}")
 
     def match(self, header: object) -> str | None:
         """Return the known column that `header` names: 'PM cost' and 'PmCost' name pm_cost."""
@@ -89,7 +97,11 @@ class Table:
         items = list(data.items())
         positions = locate_columns([header for header, _ in items], layout, source)
         given = {name: items[position][1] for name, position in positions.items()}
-        listed = {name: _cells(values) for name, values in given.items() if _is_column(values)}
+        listed = {
+            name: _cells(values, layout, source)
+            for name, values in given.items()
+            if _is_column(values)
+        }
         lengths = {name: len(cells) for name, cells in listed.items()}
         if len(set(lengths.values())) > 1:
             raise InputError(f"{source}: the columns differ in length: {lengths}")
@@ -160,8 +172,13 @@ def _is_column(values: object) -> bool:
     return isinstance(values, Iterable) and not isinstance(values, str | bytes)
 
 
-def _cells(values: Any) -> list[Any]:
-    cells = values.tolist() if hasattr(values, "tolist") else list(values)
+def _cells(values: Any, layout: Layout, source: str) -> list[Any]:
+    layout.check_rows(source, length(values))
+    if hasattr(values, "tolist"):
+        cells = values.tolist()
+    else:
+        cells = list(islice(values, layout.most_rows + 1))  # an iterator may never end
+        layout.check_rows(source, len(cells))
     if hasattr(values, "isna"):  # pandas writes a blank cell as NaN, NA or NaT
         return [None if blank else cell for cell, blank in zip(cells, values.isna(), strict=True)]
     return list(cells)

@@ -2,13 +2,14 @@
 
 import datetime
 import zipfile
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
 from overhaul import InputError
 from overhaul._table import Layout
-from overhaul.files import _xlsx
+from overhaul.files import _archive
 from overhaul.files._tables import read_table
 
 FLEET = Layout(("id", "age"), (), numeric=("age",))
@@ -24,7 +25,7 @@ def workbook(*rows):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(book, edits=()):
+    def read(book, edits=(), layout=FLEET):
         """Save and read `book`, with edits to its XML that stand for other programs' habits."""
         path = tmp_path / "fleet.xlsx"
         book.save(path)
@@ -37,7 +38,7 @@ def read(tmp_path):
         with zipfile.ZipFile(path, "w") as archive:
             for name, xml in members.items():
                 archive.writestr(name, xml)
-        return read_table(path, FLEET)
+        return read_table(path, layout)
 
     return read
 
@@ -118,7 +119,23 @@ def test_other_archives(tmp_path, member, message):
         read_table(tmp_path / "fleet", FLEET)
 
 
-def test_unpacked_size_is_limited(read, monkeypatch):
-    monkeypatch.setattr(_xlsx, "MAX_UNPACKED_BYTES", 1000)
+def test_unpacked_size_is_limited_whatever_the_archive_declares(tmp_path, monkeypatch):
+    monkeypatch.setattr(_archive, "MAX_UNPACKED_BYTES", 1000)
+    with zipfile.ZipFile(tmp_path / "fleet.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", " " * 5000)
+        archive.getinfo("xl/workbook.xml").file_size = 10
     with pytest.raises(InputError, match="unpacks to more than the limit"):
-        read(workbook(HEADER))
+        read_table(tmp_path / "fleet.xlsx", FLEET)
+
+
+@pytest.mark.parametrize("other_rows", [0, 1, 9])
+def test_only_the_filled_rows_of_the_table_count_against_its_limit(read, other_rows):
+    book = workbook(HEADER, ["A", 1], [], ["B", 2], [None, '=""'])
+    book.active["A9"].number_format = "0.00"
+    other = book.create_sheet()
+    for row in range(other_rows):
+        other.append([row])
+    empty_result = [('<c r="B5">', '<c r="B5" t="str">')]
+    assert len(read(book, empty_result, replace(FLEET, most_rows=2))) == 2
+    with pytest.raises(InputError, match=r"fleet\.xlsx: exceeds the limit of 1 rows"):
+        read(book, empty_result, replace(FLEET, most_rows=1))

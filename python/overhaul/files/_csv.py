@@ -1,5 +1,6 @@
 """Splitting delimited text into cells, without ever taking a cell for its neighbour."""
 
+import contextlib
 import csv
 import io
 import re
@@ -10,12 +11,18 @@ from typing import NamedTuple
 
 from overhaul._errors import InputError
 from overhaul._table import Layout, Table, locate_columns
-from overhaul.files._header import Header, find_header, no_header
+from overhaul.files._header import MAX_HEADER_ROW, Header, find_header, no_header
 from overhaul.files._numbers import is_number
+
+MAX_LINES = 5_000_000
+MAX_CELLS = 20_000_000
+MAX_COLUMNS = 16_384  # as in a spreadsheet
 
 # A tie means a single column. The comma comes last so that 2,5 then stays in one cell.
 _DELIMITERS = ";\t|,"
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]', re.IGNORECASE)
+_LINE_END = re.compile(r"\r\n?|\n")
+_PIECE = 100_000  # characters
 _THOUSANDS = re.compile(r"\d{1,3},\d{3}(\.\d*)?")
 _SPLIT_ADVICE = "a comma in a number or a name splits its cell, so remove it or quote the cell"
 
@@ -32,9 +39,11 @@ class Delimited(NamedTuple):
 def read_csv(text: str, layout: Layout, source: str) -> Delimited:
     """Find the delimiter and the header, and return the cells beneath it."""
     delimiter, header = _find_dialect(text, layout, source)
+    _check_size(text, delimiter, header, layout, source)
     positions = locate_columns(header.cells, layout, f"{source}, row {header.row}")
     rows = _split(text, delimiter, header, source)
     width = len(header.cells)
+    _check_cells(len(rows) * width, source)  # short rows are filled up
     if any(len(cells) != width for cells in rows.values()):
         _RaggedRows(source, layout, positions, width, delimiter).check(rows)
         for cells in rows.values():
@@ -43,6 +52,38 @@ def read_csv(text: str, layout: Layout, source: str) -> Delimited:
         name: [cells[position] for cells in rows.values()] for name, position in positions.items()
     }
     return Delimited(Table(source, columns, list(rows)), delimiter == "," or width == 1)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Split in pieces, since StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        found = _LINE_END.search(text, start + _PIECE)
+        end = found.end() if found else len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
+
+
+def _check_size(text: str, delimiter: str, header: Header, layout: Layout, source: str) -> None:
+    """Count before any cell is kept. A short text needs no counting."""
+    if len(header.cells) > MAX_COLUMNS:
+        raise InputError(f"{source}: exceeds the limit of {MAX_COLUMNS:,} columns")
+    if layout.most_rows < min(len(text), MAX_LINES):
+        lines = islice(_lines(text), header.row - 1, MAX_LINES)
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        filled = islice(filter(str.strip, map("".join, rows)), 1, layout.most_rows + 2)
+        with contextlib.suppress(csv.Error):  # which _split words
+            layout.check_rows(source, sum(1 for _ in filled))
+    if len(text) > MAX_LINES:
+        breaks = max(text.count(end) if end in text else 0 for end in "\r\n")
+        if breaks > MAX_LINES:
+            raise InputError(f"{source}: exceeds the limit of {MAX_LINES:,} lines")
+        _check_cells(breaks + text.count(delimiter), source)
+
+
+def _check_cells(count: int, source: str) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"{source}: exceeds the limit of {MAX_CELLS:,} cells")
 
 
 def _find_dialect(text: str, layout: Layout, source: str) -> tuple[str, Header]:
@@ -58,19 +99,19 @@ def _find_dialect(text: str, layout: Layout, source: str) -> tuple[str, Header]:
 
 def _titles(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Read a row from the start of every line, so that a stray quote in a title hides nothing."""
-    lines = io.StringIO(text[:1_000_000], newline="").readlines()
+    lines = list(islice(_lines(text[:1_000_000]), MAX_HEADER_ROW + 50))
     for start in range(len(lines)):
         try:
             window = lines[start : start + 50]
             cells = next(csv.reader(window, delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             continue
-        yield start + 1, cells
+        yield start + 1, cells[: MAX_COLUMNS + 1]
 
 
 def _split(text: str, delimiter: str, header: Header, source: str) -> _Rows:
     """Return the rows beneath the header that are not blank."""
-    lines = islice(io.StringIO(text, newline=""), header.row - 1, None)
+    lines = islice(_lines(text), header.row - 1, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = {}, header.row
     try:

@@ -7,8 +7,8 @@ from overhaul import _checks
 from overhaul._errors import SettingError, quote
 from overhaul.files._tables import read_table
 from overhaul.files._toml import settings_in
-from overhaul.fleet._components import COMPONENT_LAYOUT
-from overhaul.fleet._study import OPTIONAL_SETTINGS, REQUIRED_SETTINGS, Study
+from overhaul.fleet._components import component_layout
+from overhaul.fleet._study import MAX_HORIZON, OPTIONAL_SETTINGS, REQUIRED_SETTINGS, Study
 
 FORMAT = 1
 
@@ -32,5 +32,6 @@ def read_study_files(path: str | os.PathLike[str]) -> tuple[Study, list[Path]]:
         if os.path.isdir(table_path):
             raise SettingError("components", f"components: {table_path} is a folder, not a table")
         del settings["format"]
-        settings["components"] = read_table(table_path, COMPONENT_LAYOUT)
+        horizon = _checks.number("horizon", settings["horizon"], positive=True, high=MAX_HORIZON)
+        settings["components"] = read_table(table_path, component_layout(horizon))
         return Study(**settings), [Path(path), table_path]

@@ -31,7 +31,7 @@ def read_table(path: str | os.PathLike[str], layout: Layout, *, unescape: bool =
             f"{source}: is an old .xls workbook or has a password; save it as plain XLSX or CSV"
         )
     if content.startswith(_ZIP):
-        from overhaul.files._xlsx import read_xlsx  # openpyxl is slow to import
+        from overhaul.files._xlsx import read_xlsx  # zipfile is slow to import
 
         table, dot_is_usual = read_xlsx(content, layout, source), False
     else:

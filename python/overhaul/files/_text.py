@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import re
 import warnings
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16",
     codecs.BOM_UTF8: "UTF-8",
 }
-_BINARY = re.compile("[\x00-\x08]")
+_BINARY = bytes(range(9)).decode()
 
 
 class Decoded(NamedTuple):
@@ -28,10 +27,10 @@ class Decoded(NamedTuple):
     guess: str | None = None
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], most_bytes: int = MAX_FILE_BYTES) -> str:
     """Return the text of a file, with a warning if a guessed code page affects it."""
     source = os.fspath(path)
-    text, guess = decode(read_bytes(path), source)
+    text, guess = decode(read_bytes(path, most_bytes), source)
     if guess:
         lines = enumerate(text.split("\n"), 1)
         for number, line in lines:
@@ -41,7 +40,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], most_bytes: int = MAX_FILE_BYTES) -> bytes:
     """Return the content of a file of a size that we accept."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {quote(path)}")
@@ -49,16 +48,16 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"{path}: is a folder, not a file")
     try:
         with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+            too_large = os.fstat(file.fileno()).st_size > most_bytes
+            content = b"" if too_large else file.read(most_bytes + 1)  # a pipe has no size
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{quote(os.fspath(path))} is not a valid file name") from None
-    if too_large or len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    if too_large or len(content) > most_bytes:
+        raise InputError(f"{path}: is larger than the limit of {most_bytes // 10**6} MB")
     return content
 
 
@@ -75,7 +74,7 @@ def decode(content: bytes, source: str) -> Decoded:
     else:
         text, guess = _decode_unmarked(content)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # old Windows tools end a file with Ctrl-Z
-    if _BINARY.search(text):
+    if any(character in text for character in _BINARY):
         raise InputError(f"{source}: is a binary file, not text")
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty")
@@ -111,4 +110,4 @@ def _decode_unmarked(content: bytes) -> Decoded:
         table = "".join(
             bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
         )
-        return Decoded(content.decode("latin-1").translate(table), "Windows-1252")
+        return Decoded(codecs.charmap_decode(content, "strict", table)[0], "Windows-1252")

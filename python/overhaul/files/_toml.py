@@ -11,17 +11,13 @@ from overhaul import _checks
 from overhaul._errors import InputError, SettingError
 from overhaul.files._text import read_text
 
-_MAX_CHARACTERS = 5_000_000
+_MAX_BYTES = 5_000_000
 
 
 @contextlib.contextmanager
 def settings_in(path: str | os.PathLike[str], kind: str, newest: int) -> Iterator[dict[str, Any]]:
     """Read a `kind` of file up to the format `newest`, and place any SettingError in it."""
-    text = read_text(path)
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError(
-            f"{path}: exceeds the limit of {_MAX_CHARACTERS:,} characters for a {kind}"
-        )
+    text = read_text(path, _MAX_BYTES)
     try:
         settings = tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (ValueError, RecursionError) as error:

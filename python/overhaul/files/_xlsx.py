@@ -11,14 +11,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import openpyxl
-from openpyxl.utils import range_boundaries
-
 from overhaul._errors import InputError, quote
 from overhaul._table import Layout, Table, cell_text, locate_columns
+from overhaul.files._archive import filled_rows
 from overhaul.files._header import Header, find_header, no_header
-
-MAX_UNPACKED_BYTES = 200_000_000
 
 _LAST_ROW = 1_048_576
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ />]")
@@ -37,8 +33,11 @@ class _Unusable:
 def read_xlsx(content: bytes, layout: Layout, source: str) -> Table:
     """Return the known columns of the one sheet that has the header."""
     with _reading(source):
-        uncalculated = _inspect_archive(content, source)
+        uncalculated, sizes = _inspect_archive(content, layout, source)
+        # Before the long work, if no sheet is small enough. One row is the header.
+        layout.check_rows(source, min(sizes.values(), default=0) - 1)
         sheet, header = _choose_sheet(_load(content, formulas=False), layout, source)
+        layout.check_rows(source, sizes.get(sheet._worksheet_path, 0) - 1)
     positions = locate_columns(header.cells, layout, f"{source}, row {header.row}")
     with _reading(source):
         with sheet._get_source() as file:  # a streamed sheet does not list its merged cells
@@ -88,20 +87,20 @@ def _reading(source: str) -> Iterator[None]:
         ) from error
 
 
-def _inspect_archive(content: bytes, source: str) -> bool:
-    """Refuse what we cannot read, and say whether the workbook asks to be recalculated."""
+def _inspect_archive(content: bytes, layout: Layout, source: str) -> tuple[bool, dict[str, int]]:
+    """Refuse what we cannot read. Say whether it asks to be recalculated, and its sheets' rows."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            limit = MAX_UNPACKED_BYTES // 10**6
-            raise InputError(f"{source}: unpacks to more than the limit of {limit} MB")
+        sizes = filled_rows(archive, source, layout.most_rows + 1)
         names = archive.namelist()
         if "content.xml" in names:
             raise InputError(f"{source}: is an OpenDocument (.ods) file; save it as XLSX or CSV")
         main = "xl/workbook.xml"
-        return main in names and bool(_RECALCULATE.search(archive.read(main)))
+        return main in names and bool(_RECALCULATE.search(archive.read(main))), sizes
 
 
 def _load(content: bytes, *, formulas: bool) -> Any:
+    import openpyxl  # slow, and a workbook that is too large does not need it
+
     return openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=not formulas, keep_links=False
     )
@@ -169,6 +168,8 @@ def _value(cell: Any, *, numeric: bool) -> Any:
 
 def _fill_merged(xml: bytes, rows: list[int], columns: Mapping[int, list[Any]]) -> None:
     """Give each cell of a merged range the value that the range shows."""
+    from openpyxl.utils import range_boundaries
+
     for reference in _MERGED.findall(xml):
         left, top, right, bottom = (edge or 0 for edge in range_boundaries(reference.decode()))
         first, end = bisect_left(rows, top), bisect_right(rows, bottom)

@@ -1,14 +1,15 @@
 """The component table, checked."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from overhaul._arrays import Floats, Integers, frozen
 from overhaul._errors import InputError, quote, unknown
+from overhaul._sizes import at_most
 from overhaul._table import Layout, Table
-from overhaul.fleet._laws import FROZEN, MAX_YEARS, Lives, lives_of
+from overhaul.fleet._laws import FROZEN, MAX_TABULATED_LAWS, MAX_YEARS, Lives, lives_of
 
 MAX_COST = 1e18
 MAX_COMPONENTS = 200_000
@@ -37,6 +38,17 @@ class Components:
 
     def __len__(self) -> int:
         return len(self.id)
+
+
+def component_layout(horizon: float) -> Layout:
+    """Return the layout, with as many rows as a study of this horizon may have."""
+    if MAX_COMPONENTS * horizon <= MAX_COMPONENT_YEARS:
+        return replace(COMPONENT_LAYOUT, most_rows=MAX_COMPONENTS, rows_are="components")
+    return replace(
+        COMPONENT_LAYOUT,
+        most_rows=int(MAX_COMPONENT_YEARS / horizon),
+        rows_are=f"components over {horizon:g} years, or {MAX_COMPONENT_YEARS:,} component-years",
+    )
 
 
 def components_of(
@@ -69,11 +81,7 @@ def components_of(
 def _check_size(table: Table, horizon: float) -> None:
     if not len(table):
         raise InputError(f"{table.source}: there are no components")
-    if len(table) > MAX_COMPONENTS or len(table) * horizon > MAX_COMPONENT_YEARS:
-        raise InputError(
-            f"{table.source}: {len(table):,} components over {horizon:g} years exceed the limit "
-            f"of {MAX_COMPONENTS:,} components or {MAX_COMPONENT_YEARS:,} component-years"
-        )
+    component_layout(horizon).check_rows(table.source, len(table))
 
 
 def _unique_ids(table: Table) -> tuple[str, ...]:
@@ -105,7 +113,11 @@ def _check_lives(table: Table, components: Components, horizon: float, yearly: b
     rows = np.flatnonzero(lives.law == FROZEN)
     for index in rows[np.isinf(lives.take(rows).cumulative_hazard(age[rows, None])[:, 0])]:
         table.refuse(index, f"under its law, no component survives to the age of {age[index]:g}")
-    if not yearly and (failures := lives.most_failures(horizon)).sum() > MAX_FAILURES:
+    if yearly:
+        return
+    shapes = len(set(lives.shape[lives.law == "gamma"].tolist()))
+    at_most(MAX_TABULATED_LAWS, f"{table.source}: the distinct shapes of gamma laws", shapes)
+    if (failures := lives.most_failures(horizon)).sum() > MAX_FAILURES:
         table.refuse(
             int(failures.argmax()),
             f"lives are so short that a scenario may exceed the limit of {MAX_FAILURES:,} "

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from overhaul._arrays import Floats, Integers, frozen
 from overhaul._errors import quote, unknown
+from overhaul._sizes import at_most
 from overhaul._table import Table
 
 LAWS = ("weibull", "exponential", "lognormal", "gamma")
 FROZEN = "frozen"
 MAX_YEARS = 1e9
+MAX_TABULATED_LAWS = 20_000  # some 50 kB each
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,12 +50,17 @@ class Lives:
             for name, standard_hazard in _STANDARD_HAZARDS.items():
                 if (rows := self.law == name).any():
                     hazard[rows] = standard_hazard(x[rows], self.shape[rows, None])
-            for index in np.unique(self.distribution[self.distribution >= 0]):
-                rows = self.distribution == index
-                law = self.distributions[index]
-                hazard[rows] = np.maximum(law.logsf(0.0) - law.logsf(ages[rows]), 0)
+            for law, group in self._by_distribution():
+                hazard[group] = np.maximum(law.logsf(0.0) - law.logsf(ages[group]), 0)
         hazard[np.isnan(hazard)] = np.inf  # some laws give NaN where survival underflows
         return hazard
+
+    def _by_distribution(self) -> list[tuple[Any, Integers]]:
+        rows = np.flatnonzero(self.distribution >= 0)
+        rows = rows[np.argsort(self.distribution[rows], kind="stable")]
+        indices, firsts = np.unique(self.distribution[rows], return_index=True)
+        groups = np.split(rows, firsts)[1:]
+        return [(self.distributions[i], group) for i, group in zip(indices, groups, strict=True)]
 
     def failure_chances(self, ages: Floats) -> Floats:
         """Return the chance of failing between successive ages, having reached the earlier."""
@@ -104,6 +111,8 @@ _STANDARD_HAZARDS = {
 
 def lives_of(table: Table) -> Lives:
     """Check the columns law, shape, scale and location of a component table."""
+    distinct = {id(cell) for cell in table.cells("law") if hasattr(cell, "logsf")}
+    at_most(MAX_TABULATED_LAWS, f"{table.source}: the distinct frozen laws", len(distinct))
     names = []
     distributions: dict[int, tuple[int, Any]] = {}  # by identity: position and law
     distribution = np.full(len(table), -1)

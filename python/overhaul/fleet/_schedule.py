@@ -9,6 +9,7 @@ import numpy as np
 from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote, unknown
+from overhaul._sizes import length
 from overhaul._table import Layout, Table
 
 SCHEDULE_LAYOUT = Layout(
@@ -70,6 +71,7 @@ def _table_of(actions: Any) -> Table:
         return Table.of(actions, SCHEDULE_LAYOUT, "schedule")
     if not isinstance(actions, Iterable) or isinstance(actions, str | bytes):
         raise InputError(f"a schedule takes rows of (year, action, item), not {quote(actions)}")
+    SCHEDULE_LAYOUT.check_rows("schedule", length(actions))
     rows = list(actions)
     for number, row in enumerate(rows, 1):
         if not isinstance(row, Sequence | np.ndarray) or isinstance(row, str) or len(row) != 3:

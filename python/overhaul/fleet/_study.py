@@ -11,7 +11,7 @@ from overhaul import _checks
 from overhaul._arrays import Floats, Integers
 from overhaul._errors import InputError, SettingError, quote
 from overhaul._table import Table
-from overhaul.fleet._components import COMPONENT_LAYOUT, MAX_COST, Components, components_of
+from overhaul.fleet._components import MAX_COST, Components, component_layout, components_of
 from overhaul.fleet._laws import MAX_YEARS
 from overhaul.fleet._limits import Limits, limits_of
 
@@ -96,7 +96,7 @@ class Study:
             stocks=_stocks(stocks, horizon, yearly),
             units=_units(units),
             limits=limits_of(limits, horizon),
-            _table=Table.of(components, COMPONENT_LAYOUT, "components"),
+            _table=Table.of(components, component_layout(horizon), "components"),
         )
         vars(self)["components"] = components_of(
             self._table, stocks=self.stocks, units=self.units, horizon=horizon, yearly=yearly
@@ -191,6 +191,8 @@ def _named(kind: str, given: object) -> Iterator[tuple[str, object]]:
 
 
 def _stocks(given: object, horizon: float, yearly: bool) -> dict[str, Stock]:
+    if isinstance(given, Mapping) and len(given) * math.ceil(horizon) > MAX_STOCK_YEARS:
+        raise SettingError("stocks", f"stocks times years exceed the limit of {MAX_STOCK_YEARS:,}")
     stocks = {}
     for name, settings in _named("stocks", given):
         key = f"stocks.{name}"
@@ -201,8 +203,6 @@ def _stocks(given: object, horizon: float, yearly: bool) -> dict[str, Stock]:
             lead_time=_duration(f"{key}.lead_time", stock["lead_time"], yearly),
             price=None if price is None else _checks.number(f"{key}.price", price, high=MAX_COST),
         )
-    if len(stocks) * horizon > MAX_STOCK_YEARS:
-        raise SettingError("stocks", f"stocks times years exceed the limit of {MAX_STOCK_YEARS:,}")
     return stocks
 
 

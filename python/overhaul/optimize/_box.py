@@ -8,6 +8,7 @@ import numpy as np
 from overhaul import _core
 from overhaul._arrays import Flags, Floats
 from overhaul._errors import SettingError, quote
+from overhaul._sizes import length
 
 MAX_VARIABLES = 100_000
 _ROUNDING = 1e-9  # relative: 0.1 * 3 * 10 is a whole number, and 0.1 + 0.2 is within [0, 0.3]
@@ -33,12 +34,10 @@ class Box:
 
 
 def box_of(x0: object, bounds: Any, integrality: object) -> Box:
+    _check_count(max(length(x0), length(getattr(bounds, "lb", bounds)), 1))
     start = None if x0 is None else vector("x0", x0)
     lower, upper = _limits(bounds, start)
-    if not 0 < len(lower) <= MAX_VARIABLES:
-        raise SettingError(
-            "bounds", f"there must be 1 to {MAX_VARIABLES:,} variables, not {len(lower):,}"
-        )
+    _check_count(len(lower))
     marks = by_variable("integrality", 0 if integrality is None else integrality, len(lower))
     for i in np.flatnonzero((marks != 0) & (marks != 1)):
         _refuse("integrality", i, f"must be true or false, not {marks[i]:g}")
@@ -56,6 +55,13 @@ def box_of(x0: object, bounds: Any, integrality: object) -> Box:
         _check_start(start, lower, upper, integer)
         start = np.where(integer, np.round(start), start)
     return Box(lower + 0.0, upper + 0.0, integer, np.clip(start, lower, upper) + 0.0)
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MAX_VARIABLES:
+        raise SettingError(
+            "bounds", f"there must be 1 to {MAX_VARIABLES:,} variables, not {count:,}"
+        )
 
 
 def vector(name: str, value: object) -> Floats:

@@ -12,6 +12,7 @@ from scipy.optimize import OptimizeResult
 from overhaul import _checks
 from overhaul._calls import require_executor, require_function
 from overhaul._errors import InputError, SettingError
+from overhaul._sizes import at_most, length
 from overhaul._threads import thread_count
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._ego import MAX_EVALUATIONS, MAX_VARIABLES
@@ -54,6 +55,7 @@ def maximize_quantile(
     require_function("simulate", simulate)
     require_function("callback", callback, optional=True)
     require_executor(executor)
+    at_most(MOST_CANDIDATES, "the rows of candidates", length(candidates))
     rows = _inputs.table("candidates", candidates)
     if not 0 < len(rows) <= MOST_CANDIDATES or rows.shape[1] > MAX_VARIABLES:
         raise InputError(

@@ -11,6 +11,7 @@ from overhaul import _checks, _core
 from overhaul._arrays import Floats
 from overhaul._errors import SettingError
 from overhaul._progress import report_progress
+from overhaul._sizes import MOST_NUMBERS, at_most
 from overhaul.optimize._box import box_of
 from overhaul.optimize._checkpoint import Checkpoint
 from overhaul.optimize._ego import PRESETS, Ego
@@ -62,6 +63,8 @@ class Run:
         )
         self.target = None if target is None else _checks.number("target", target, low=-math.inf)
         outputs = 1 + task.constraints
+        numbers = task.batch * (len(box.lower) + task.constraints)
+        at_most(MOST_NUMBERS, "batch times (variables + constraints)", numbers)
         if (method._is_noisy() or self._errors) and target is not None:
             raise SettingError("target", "a noisy objective takes no target: luck would reach it")
         self._solver = solver = method._solver(task)

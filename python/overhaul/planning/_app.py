@@ -14,7 +14,7 @@ from overhaul.fleet._actions import Actions, planned_costs
 from overhaul.fleet._simulator import Simulator, core_fleet, yearly_chances
 from overhaul.fleet._study import Study, discount, year_count
 from overhaul.planning._app_options import App
-from overhaul.planning._app_scope import allowed_years, effort_for, refuse_unhandled
+from overhaul.planning._app_scope import allowed_years, effort_for
 from overhaul.planning._judge import FIRST_SEARCH_SCENARIO
 
 _GROUPS = 10  # like components that all move at once oscillate
@@ -24,7 +24,6 @@ _SETTLED = 3  # iterations in a row with one schedule
 
 def plan_by_app(simulator: Simulator, options: App, seed: int) -> Actions:
     study = simulator.study
-    refuse_unhandled(study)
     scenarios, budget = effort_for(study, options)
     rng = np.random.default_rng(seed)
     model = relaxed_model(study, _draws(study, scenarios, rng, options.refined), options.threshold)

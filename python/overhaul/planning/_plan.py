@@ -14,9 +14,11 @@ from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
 from overhaul.planning._app_options import App
+from overhaul.planning._app_scope import effort_for, refuse_unhandled
 from overhaul.planning._bound import lower_bound
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import PriceModel, Solution
+from overhaul.planning._policy_scope import refuse_too_large
 from overhaul.planning._prices import plan_by_prices
 from overhaul.planning._risk import risk_of
 from overhaul.planning._spares_curve import SparesCurve, spares_curves
@@ -91,6 +93,13 @@ def plan(
         method, risk=risk, budget=budget, search_scenarios=search_scenarios, solver=solver
     )
     aversion = risk_of(risk)
+    if method == "app":
+        effort: dict[str, Any] = {"budget": budget, "search_scenarios": search_scenarios}
+        app = replace(app, **{name: value for name, value in effort.items() if value is not None})
+        refuse_unhandled(study)
+        effort_for(study, app)  # refuses a study that is too large
+    elif method != "prices":
+        refuse_too_large(study, method)
     simulator = Simulator(study, threads)
     model = PriceModel(study, simulator.threads)
     solution = searched = None
@@ -98,7 +107,7 @@ def plan(
         solution = plan_by_prices(model, Judge(model, simulator, aversion, seed), aversion, seed)
         actions = model.actions(solution.draft)
     elif method == "app":
-        actions = _decompose(simulator, app, seed, budget=budget, search_scenarios=search_scenarios)
+        actions = _decompose(simulator, app, seed)
     else:
         actions, searched = _search(
             method, model, simulator, seed, scenarios, budget, search_scenarios, solver
@@ -126,11 +135,10 @@ def _check_options(method: str, **options: object) -> None:
             raise InputError(f"{name} needs the method {takers}, not {method!r}")
 
 
-def _decompose(simulator: Simulator, app: App, seed: int, **effort: Any) -> Actions:
+def _decompose(simulator: Simulator, app: App, seed: int) -> Actions:
     from overhaul.planning._app import plan_by_app  # here, to keep `import overhaul` quick
 
-    given = {name: value for name, value in effort.items() if value is not None}
-    return plan_by_app(simulator, replace(app, **given), seed)
+    return plan_by_app(simulator, app, seed)
 
 
 def _search(

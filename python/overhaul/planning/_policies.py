@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from overhaul import _checks
-from overhaul._errors import InputError
 from overhaul.fleet._simulator import Simulator
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._method import Method
@@ -12,8 +11,6 @@ from overhaul.optimize._run import METHODS
 from overhaul.planning._model import PriceModel
 from overhaul.planning._policy_search import Found, PolicySearch
 
-MOST_PERIODS = 500
-MOST_DATES = 20_000  # components times dates
 _SHORTEST_PERIOD = 0.25  # years
 # The settings of Bittar's thesis, sections 6.3 and 10.8.
 _EVALUATIONS_PER_PERIOD = 100
@@ -42,7 +39,6 @@ def plan_periodic(
     """Give each component one period, starting from the middle of the range."""
     study = model.study
     count = len(study.components)
-    _check_size("periodic", count, MOST_PERIODS, "components")
     if study.clock == "yearly":
         kind, shortest, longest = "periods", 1.0, float(math.ceil(study.horizon / study.pm_step))
     else:
@@ -64,7 +60,6 @@ def plan_periodic(
 
 def plan_dates(model: PriceModel, simulator: Simulator, effort: Effort) -> Found:
     """Decide on each component and date, starting from running to failure."""
-    _check_size("mads", model.allowed.size, MOST_DATES, "components times dates")
     search = PolicySearch(
         model, simulator, "dates", model.allowed.size, 0, 1, idle=0, seed=effort.seed
     )
@@ -72,11 +67,3 @@ def plan_dates(model: PriceModel, simulator: Simulator, effort: Effort) -> Found
     budget = effort.budget or _EVALUATIONS_PER_DATE * len(search.idle)
     method = Mads(search=("speculative", "vns"), barrier="extreme", initial_step=1)
     return search.run(search.idle, method, budget, effort.scenarios or _SCENARIOS, batch=_BATCH)
-
-
-def _check_size(method: str, size: int, most: int, what: str) -> None:
-    if size > most:
-        raise InputError(
-            f"the method {method!r} takes at most {most:,} {what}, and this study has {size:,}; "
-            "use the method 'prices'"
-        )

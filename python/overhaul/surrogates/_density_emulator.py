@@ -9,17 +9,17 @@ from numpy.typing import ArrayLike
 from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
+from overhaul._sizes import at_most, length
 from overhaul.surrogates._blas import serial_blas
 from overhaul.surrogates._density_bases import Decomposition
 from overhaul.surrogates._density_errors import errors_of
 from overhaul.surrogates._density_model import DensityModel
 from overhaul.surrogates._density_shapes import Regress, Shapes
 from overhaul.surrogates._distribution import Distribution
-from overhaul.surrogates._emulator import MOST_BASIS, Emulator
+from overhaul.surrogates._emulator import MOST_BASIS, MOST_PREDICTED, Emulator
 from overhaul.surrogates._kernel_regression import KernelRegression
 
 _METHODS = ("cpca", "mmp", "mmp-hellinger", "aqm", "kernel", "kernel-hellinger")
-_MOST_PREDICTED = 50_000  # 800 megabytes
 _ROWS_AT_A_TIME = 1024
 
 
@@ -57,17 +57,16 @@ class DensityEmulator(Emulator[DensityModel]):
         regress: Regress = partial(Decomposition.of, method=method, size=size)
         if method.startswith("kernel"):
             regress = partial(KernelRegression.of, hellinger=method != "kernel", shared=shared)
-        scaling, points, draws = self._checked(X, samples)
+            size = 0
+        scaling, points, draws = self._checked(X, samples, size)
         with serial_blas:
             self._fitted = scaling, DensityModel.of(points, draws, regress, align)
         return self
 
     def predict(self, X: ArrayLike) -> list[Distribution]:
         """Return a distribution for each row of `X`."""
-        points = self._require_fit()[0](X)
-        if len(points) > _MOST_PREDICTED:
-            raise InputError(f"X must have at most {_MOST_PREDICTED:,} rows, not {len(points):,}")
-        return self._predicted(points)
+        at_most(MOST_PREDICTED, "the rows of X", length(X))
+        return self._predicted(self._require_fit()[0](X))
 
     def errors(self, X: ArrayLike, samples: Any, *, projected: bool = False) -> dict[str, Floats]:
         """Return each measure of the error against the `samples`, in percent and by row of `X`.

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
+from overhaul._sizes import MOST_NUMBERS, at_most, length
 from overhaul.surrogates import _inputs
 from overhaul.surrogates._settings import MAX_POINTS
 
@@ -21,8 +22,6 @@ _MOST_POINTS = {
     "fssf-f": MAX_POINTS,
     "fssf-fr": MAX_POINTS,
 }
-_MOST_CELLS = 2**27  # a gigabyte
-_MOST_INPUTS = 1000
 
 
 def design(
@@ -42,9 +41,9 @@ def design(
     """
     method = _checks.choice("method", method, _MOST_POINTS)
     low, high = _inputs.box(bounds)
-    if len(low) > _MOST_INPUTS:
-        raise InputError(f"bounds must have at most {_MOST_INPUTS:,} inputs, not {len(low):,}")
-    most = min(_MOST_POINTS[method], _MOST_CELLS // len(low))
+    at_most(_inputs.MOST_INPUTS, "the inputs in bounds", len(low))
+    at_most(MAX_POINTS, "the rows of existing", length(existing))
+    most = min(_MOST_POINTS[method], MOST_NUMBERS // len(low))
     size = _checks.whole("size", size, low=1, high=most)
     rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
     free, widths = high > low, (high - low)[high > low]
@@ -79,7 +78,7 @@ def unit_design(
         return np.concatenate([sequence.random(1), sequence.random(size - 1)])
 
     existing = np.empty((0, inputs)) if existing is None else existing
-    count = min(1000 * inputs, _MOST_CELLS // 16 // inputs) + 2 * (size + len(existing))
+    count = min(1000 * inputs, MOST_NUMBERS // 16 // inputs) + 2 * (size + len(existing))
     candidates = unit_design("sobol", count, inputs, rng)
     return _farthest_first(candidates, size, existing, reflected=method == "fssf-fr")
 

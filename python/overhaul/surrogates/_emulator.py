@@ -9,6 +9,7 @@ import numpy as np
 
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote
+from overhaul._sizes import MOST_NUMBERS, at_most, length
 from overhaul.surrogates import _inputs, _state
 from overhaul.surrogates._estimation import fit_model
 from overhaul.surrogates._estimator import NotFittedError, Regressor
@@ -19,6 +20,8 @@ from overhaul.surrogates._settings import Settings
 LEAST_SAMPLES = 10
 MOST_POINTS = 5000
 MOST_BASIS = 100
+MOST_PREDICTED = 50_000  # whole laws: 800 megabytes
+_MOST_CORRELATIONS = 250_000_000  # each function of the basis has a kriging model: a gigabyte
 _VERSION = 1
 
 Fit = TypeVar("Fit")
@@ -32,6 +35,7 @@ def sorted_samples(samples: Any, rows: int) -> list[Floats]:
         samples = np.asanyarray(samples)
     if len(samples) != rows:
         raise InputError(f"samples must have a row per row of X, {rows}, but has {len(samples)}")
+    at_most(MOST_NUMBERS, "the draws in samples", sum(map(length, samples)))
     result = []
     for index, row in enumerate(samples):
         draws = _inputs.numbers(f"samples[{index}]", row)
@@ -77,10 +81,12 @@ class Emulator(Regressor, Generic[Fit]):
     _fitted: tuple[Scaling, Fit] | None = None
 
     @staticmethod
-    def _checked(X: object, samples: object) -> tuple[Scaling, Floats, list[Floats]]:
-        points = _inputs.table("X", X)
-        if not 2 <= len(points) <= MOST_POINTS:
-            raise InputError(f"X must have 2 to {MOST_POINTS:,} points, but has {len(points):,}")
+    def _checked(X: object, samples: object, basis: int) -> tuple[Scaling, Floats, list[Floats]]:
+        if (count := length(X)) <= MOST_POINTS:
+            count = len(points := _inputs.table("X", X))
+        if not 2 <= count <= MOST_POINTS:
+            raise InputError(f"X must have 2 to {MOST_POINTS:,} points, but has {count:,}")
+        at_most(_MOST_CORRELATIONS, "basis_size times the square of the points", basis * count**2)
         scaling = Scaling.of(points, _inputs.column_names(X), isotropic=False, lengths=None)
         return scaling, scaling(points), sorted_samples(samples, len(points))
 
@@ -91,6 +97,7 @@ class Emulator(Regressor, Generic[Fit]):
         return self._fitted
 
     def _observed(self, X: object, samples: object) -> tuple[Floats, list[Floats]]:
+        at_most(MOST_PREDICTED, "the rows of X", length(X))
         points = self._require_fit()[0](X)
         if not len(points):
             raise InputError("X must have at least one point")

@@ -5,7 +5,9 @@ from scipy.sparse import issparse
 
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote
+from overhaul._sizes import at_most
 
+MOST_INPUTS = 1000
 _LARGEST = 1e100  # so that squares and their sums stay finite
 
 
@@ -35,7 +37,12 @@ def numbers(name: str, value: object, *, infinite: bool = False) -> Floats:
 
 def table(name: str, value: object, columns: int | None = None) -> Floats:
     """Return points, one to a row."""
+    shape: tuple[int, ...] = getattr(value, "shape", ())
+    if len(shape) == 2 and columns is None:
+        at_most(MOST_INPUTS, f"the columns of {name}", shape[1])
     array = numbers(name, value)
+    if array.ndim == 2 and columns is None:  # of a list, which has no shape
+        at_most(MOST_INPUTS, f"the columns of {name}", array.shape[1])
     if array.ndim != 2 or not array.shape[1]:
         hint = f"; use {name}.reshape(-1, 1) for one input, or (1, -1) for one point"
         raise InputError(

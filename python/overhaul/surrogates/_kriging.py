@@ -9,6 +9,7 @@ from scipy.linalg import lapack
 from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
+from overhaul._sizes import MOST_NUMBERS, length
 from overhaul.surrogates import _inputs, _options, _state
 from overhaul.surrogates._estimation import DEFAULT_RESTARTS
 from overhaul.surrogates._estimator import NotFittedError, Regressor
@@ -16,8 +17,6 @@ from overhaul.surrogates._model import Model, check_size
 from overhaul.surrogates._scaling import FAR, Scaling
 from overhaul.surrogates._settings import DEFAULT_NUGGET
 from overhaul.surrogates._validation import LeaveOneOut, explained_share
-
-_MOST_VALUES = 2**27  # in one call of sample: a gigabyte
 
 
 class Kriging(Regressor):
@@ -72,6 +71,7 @@ class Kriging(Regressor):
 
     def update(self, X: ArrayLike, y: ArrayLike, *, noise_variance: ArrayLike = 0.0) -> Self:
         """Add points, in O(n²) each. The hyperparameters stay as they are."""
+        check_size(len(self._model.points) + length(X))
         points = self._scaling(X)
         responses = _inputs.column("y", y, len(points))
         noise = _inputs.amounts("noise_variance", noise_variance, len(points))
@@ -95,6 +95,7 @@ class Kriging(Regressor):
         """
         if return_std and return_cov:
             raise InputError("return_std and return_cov cannot both be asked for")
+        check_size(length(X) if return_cov else 0)
         points = self._scaling(X)
         if return_std:
             mean, std = self._model.predict(points)
@@ -113,7 +114,8 @@ class Kriging(Regressor):
 
     def sample(self, X: ArrayLike, size: int = 1, *, seed: int = 0) -> Floats:
         """Return `size` draws of the function at the rows of `X`, one draw to a row."""
-        most = _MOST_VALUES // max(len(self._scaling(X)), 1)
+        check_size(length(X))
+        most = MOST_NUMBERS // max(len(self._scaling(X)), 1)
         size = _checks.whole("size", size, low=1, high=most)
         rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
         mean, covariance = self.predict(X, return_cov=True)

@@ -10,6 +10,7 @@ from overhaul import _checks, _threads
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
 from overhaul._figures import counted
+from overhaul._sizes import length
 from overhaul.surrogates import _inputs
 from overhaul.surrogates._estimation import fit_model
 from overhaul.surrogates._model import Model, check_size
@@ -25,6 +26,7 @@ def fit(
     settings = _settings(options)
     restarts = _checks.whole("restarts", options["restarts"], high=1000)
     seed = _checks.whole("seed", options["seed"], high=2**64 - 1)
+    check_size(length(X))
     points = _inputs.table("X", X)
     check_size(len(points))
     responses = _inputs.column("y", y, len(points))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from overhaul import _checks
 from overhaul._arrays import Floats
+from overhaul._sizes import MOST_NUMBERS, at_most, length
 from overhaul.surrogates._blas import serial_blas
 from overhaul.surrogates._emulator import MOST_BASIS, Emulator, checked_levels
 from overhaul.surrogates._quantile_model import QuantileModel, level_grid, quantiles_of, shares_of
@@ -32,7 +33,7 @@ class QuantileEmulator(Emulator[QuantileModel]):
     def fit(self, X: ArrayLike, samples: Any) -> Self:
         """`samples` has a row of draws for each row of `X`. The rows may differ in length."""
         basis_size = _checks.whole("basis_size", self.basis_size, high=MOST_BASIS)
-        scaling, points, draws = self._checked(X, samples)
+        scaling, points, draws = self._checked(X, samples, basis_size)
         curves = np.array([quantiles_of(each, _GRID[0]) for each in draws])
         sizes = np.array([len(each) for each in draws], dtype=float)
         with serial_blas:
@@ -55,6 +56,7 @@ class QuantileEmulator(Emulator[QuantileModel]):
         The quantiles never fall as the level rises. `return_std` adds their standard errors.
         """
         scaling, model = self._require_fit()
+        at_most(MOST_NUMBERS, "the rows of X times the levels", length(X) * (length(levels) or 1))
         points, wanted = scaling(X), checked_levels(levels)
         quantiles = np.empty((len(points), *wanted.shape))
         errors = np.empty_like(quantiles)

@@ -10,12 +10,14 @@ from overhaul import _checks
 from overhaul._arrays import Floats, frozen
 from overhaul._errors import InputError
 from overhaul._extras import require
+from overhaul._sizes import at_most
 from overhaul.surrogates._sweep import Ranges, Sweep, checked_box, values_at
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _CANDIDATES_PER_PATH = 3
+_MOST_COORDINATES = 10_000_000  # some 100 bytes each
 _MOST_SPREAD_PATHS = 40  # choosing more takes seconds, and random ones then cover the box well
 
 
@@ -50,6 +52,8 @@ def screen(
     """
     box, names = checked_box(fun, bounds, executor), tuple(bounds)
     paths = _checks.whole("paths", paths, low=2, high=10_000)
+    runs = paths * (len(names) + 1)
+    at_most(_MOST_COORDINATES, "paths times (inputs + 1) times inputs", runs * len(names))
     levels = _checks.whole("levels", levels, low=2, high=1000)
     if levels % 2:
         raise InputError(f"levels must be even, for all to be visited alike, but is {levels}")
