@@ -27,7 +27,7 @@ def needed_by(code: str, text: str) -> int:
 
 def allowed_in(function: str) -> int:
     return max(
-        (level for level in (AVX2, AVX512) if f"overhaul::{NAMES[level]}::" in function),
+        (level for level in (AVX2, AVX512) if f"::{NAMES[level]}::" in function),
         default=BASELINE,
     )
 

@@ -98,6 +98,10 @@ CASES = {
     "component-years": ("10,000,000", lambda: study_of(range(10_001), horizon=1000)),
     "component-years in CSV": ("10,000,000", lambda: from_file(csv_fleet(200_000), horizon=1000)),
     "stock-years": ("1,000,000", lambda: study_of(["A"], stocks=STOCKS, horizon=1000)),
+    "unit-years": (
+        "10,000,000",
+        lambda: study_of(["A"], units=dict.fromkeys(map(str, range(10_001))), horizon=1000),
+    ),
     "failures": ("20,000,000", lambda: partial(fleet, scale=1e-7)),
     "gamma shapes": (
         "20,000",

@@ -16,7 +16,10 @@ def test_input_past_each_stated_limit_is_refused_in_2_gb(tmp_path):
     manual = (Path(__file__).parents[1] / "docs" / "limits.md").read_text("utf-8")
     for name, (message, _) in refusals_under_the_cap(tmp_path, CASES).items():
         limit = CASES[name][0]
-        assert re.search(rf"(limit of|at most|\d to|, or) {limit}(?!,?\d)", message), (name, message)
+        assert re.search(rf"(limit of|at most|\d to|, or) {limit}(?!,?\d)", message), (
+            name,
+            message,
+        )
         assert re.search(rf"\| {limit}(?!,?\d)", manual), name
 
 

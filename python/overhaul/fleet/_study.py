@@ -18,6 +18,7 @@ from overhaul.fleet._limits import Limits, limits_of
 MAX_HORIZON = 1000
 MAX_SPARES = 10**9
 MAX_STOCK_YEARS = 1_000_000
+MAX_UNIT_YEARS = 10_000_000
 
 REQUIRED_SETTINGS = ("components", "stocks", "units", "horizon", "discount_rate")
 OPTIONAL_SETTINGS = ("clock", "limits", "pm_step", "start_year", "currency")
@@ -94,7 +95,7 @@ class Study:
             start_year=start_year,
             currency=currency,
             stocks=_stocks(stocks, horizon, yearly),
-            units=_units(units),
+            units=_units(units, horizon),
             limits=limits_of(limits, horizon),
             _table=Table.of(components, component_layout(horizon), "components"),
         )
@@ -179,9 +180,11 @@ def _discount_rate(value: object) -> float:
     return rate
 
 
-def _named(kind: str, given: object) -> Iterator[tuple[str, object]]:
+def _named(kind: str, given: object, horizon: float, most: int) -> Iterator[tuple[str, object]]:
     if not isinstance(given, Mapping) or not given:
         raise SettingError(kind, f"{kind} must hold at least one named table, as in [{kind}.main]")
+    if len(given) * horizon > most:
+        raise SettingError(kind, f"{kind} times years exceed the limit of {most:,}")
     for name, settings in given.items():
         if not isinstance(name, str) or not name or name != name.strip():
             raise SettingError(
@@ -191,10 +194,8 @@ def _named(kind: str, given: object) -> Iterator[tuple[str, object]]:
 
 
 def _stocks(given: object, horizon: float, yearly: bool) -> dict[str, Stock]:
-    if isinstance(given, Mapping) and len(given) * math.ceil(horizon) > MAX_STOCK_YEARS:
-        raise SettingError("stocks", f"stocks times years exceed the limit of {MAX_STOCK_YEARS:,}")
     stocks = {}
-    for name, settings in _named("stocks", given):
+    for name, settings in _named("stocks", given, horizon, MAX_STOCK_YEARS):
         key = f"stocks.{name}"
         stock = _checks.section(key, settings, required=("spares", "lead_time"), optional=["price"])
         price = stock.get("price")
@@ -206,9 +207,9 @@ def _stocks(given: object, horizon: float, yearly: bool) -> dict[str, Stock]:
     return stocks
 
 
-def _units(given: object) -> dict[str, Unit]:
+def _units(given: object, horizon: float) -> dict[str, Unit]:
     units = {}
-    for name, settings in _named("units", given):
+    for name, settings in _named("units", given, horizon, MAX_UNIT_YEARS):
         cost = _checks.section(f"units.{name}", settings, required=["outage_cost"])["outage_cost"]
         units[name] = Unit(_checks.number(f"units.{name}.outage_cost", cost, high=MAX_COST))
     return units

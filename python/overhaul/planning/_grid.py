@@ -11,7 +11,7 @@ from overhaul.fleet._study import Study, discount, year_count
 _LONGEST_CELL = 0.25  # years, on the continuous clock
 _MOST_DATES = 500
 _MOST_CELLS = 1200
-_MOST_TABLE_CELLS = 4_000_000  # components times cells
+_MOST_TABLE_CELLS = 4_000_000  # components, stocks or units, times cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def grid_for(study: Study, *, refinement: int = 1) -> Grid:
     """Lay a grid that is as fine as the study needs and its size allows."""
     yearly = study.clock == "yearly"
     horizon = study.horizon
-    affordable = _MOST_TABLE_CELLS // len(study.components)
+    affordable = _MOST_TABLE_CELLS // max(map(len, (study.components, study.stocks, study.units)))
     most_dates = max(year_count(study), min(_MOST_DATES, affordable))
     step = min(study.pm_step, horizon)
     stride = max(np.ceil(horizon / step / most_dates - 1e-9), 1)
