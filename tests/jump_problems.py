@@ -8,6 +8,8 @@ from math import cbrt, ceil, e, exp, floor, frexp, hypot, inf, ldexp, pi, sin, s
 
 import numpy as np
 
+from overhaul.optimize import Covering, Mads, minimize
+
 
 def counterexample(x):
     """Has a local minimum in each [2^k, 2^(k+1)), and the global one, -2, at -1."""
@@ -84,3 +86,52 @@ PLANAR_STARTS = [
     (3 * pi / 2, 1 / sqrt(8)),
     (e**2, -1 / 11),
 ]
+
+
+# Tables 6.1 to 6.4: each function, its starts, and what a run must reach.
+TABLES = {
+    "stair": (
+        lambda x: stair_noise(float(x[0])),
+        STAIR_STARTS,
+        lambda x, value: 0 <= x[0] <= 2e-10 and value <= 2e-10,
+    ),
+    "radial": (
+        lambda x: radial_noise(float(x[0])),
+        RADIAL_STARTS,
+        lambda x, value: abs(x[0] - sqrt(2)) <= 6e-11 and value <= 3e-5,
+    ),
+    "product": (
+        lambda x: product_noise(float(x[0])),
+        PRODUCT_STARTS,
+        lambda x, value: 4 - 2e-10 <= x[0] < 4,
+    ),
+    "product from afar": (
+        lambda x: product_noise(float(x[0])),
+        FAR_PRODUCT_STARTS,
+        lambda x, value: abs(x[0] - 9.2678) < 1e-4,
+    ),
+    "planar": (reduced_planar, PLANAR_STARTS, lambda x, value: max(hypot(*x), value) <= 2e-8),
+}
+
+
+def as_in_the_thesis(variables):
+    return Mads(
+        poll="coordinate" if variables == 1 else "orthomads",
+        search=None,
+        opportunistic=False,
+        initial_step=1,
+        tolerance=1e-10,
+        decrease=1 / 64,
+        covering=Covering(radius=0.1, oracle="random"),
+    )
+
+
+def table_runs(name, seeds, method=as_in_the_thesis):
+    """Return each run's result, and whether it reached what the table shows."""
+    fun, starts, reached = TABLES[name]
+    results = [
+        minimize(fun, start, method=method(np.size(start)), seed=seed, budget=20_000)
+        for start in starts
+        for seed in seeds
+    ]
+    return [(result, reached(result.x, result.fun)) for result in results]

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from overhaul.optimize import Mads, minimize
+
 N = 10
 COUNT = np.arange(1, N + 1)
 THESIS_ERRORS = [2**-12, 2**-15, 2**-18]
@@ -60,6 +62,30 @@ def nondquar(x):
     return np.sum((x[:-2] + x[1:-1] + x[-1]) ** 4) + (x[0] - x[1]) ** 2 + (x[-2] - x[-1]) ** 2
 
 
+def bard(x):
+    observed = np.array([14, 18, 22, 25, 29, 32, 35, 39, 37, 58, 73, 96, 134, 210, 439]) / 100
+    u = np.arange(1, 16)
+    with np.errstate(all="ignore"):
+        return squares(observed - x[0] - u / (x[1] * (16 - u) + x[2] * np.minimum(u, 16 - u)))
+
+
+def freuroth(x):
+    a, b = x[:-1], x[1:]
+    return squares([a - 13 + ((5 - b) * b - 2) * b, a - 29 + ((b + 1) * b - 14) * b])
+
+
+def integreq(x):
+    t = COUNT / (N + 1)
+    green = np.minimum.outer(t, t) * (1 - np.maximum.outer(t, t))
+    return squares(x + green @ (x + t + 1) ** 3 / (2 * N + 2))
+
+
+def watson(x):
+    powers = (np.arange(1, 30) / 29)[:, None] ** (COUNT - 1)
+    slope = powers[:, :-1] @ (COUNT[:-1] * x[1:])
+    return squares(slope - (powers @ x) ** 2 - 1) + x[0] ** 2 + (x[1] - x[0] ** 2 - 1) ** 2
+
+
 @dataclass(frozen=True)
 class Smooth:
     fun: object
@@ -81,18 +107,23 @@ SMOOTH = {
     "arglinb": Smooth(lambda x: squares(COUNT * (COUNT @ x) - 1), ONES, 90 / 42),
     "arglinc": Smooth(arglinc, ONES, 124 / 34),
     "arwhead": Smooth(arwhead, ONES),
+    "bard": Smooth(bard, np.ones(3), 8.21487e-3),
     "bdqrtic": Smooth(bdqrtic, ONES, 11.865),
     "box3d": Smooth(box3d, np.array([0, 10, 20.0])),
     "brownal": Smooth(brownal, ONES / 2),
     "broydn3d": Smooth(broydn3d, -ONES),
+    "cube": Smooth(lambda x: (x[0] - 1) ** 2 + 100 * squares(x[1:] - x[:-1] ** 3), ONES / 2),
     "dqrtic": Smooth(lambda x: np.sum((x - COUNT) ** 4), 2 * ONES),
     "engval1": Smooth(engval1, 2 * ONES, 9.1774),
+    "freuroth": Smooth(freuroth, np.pad([0.5, -2], (0, N - 2)), 1014.06),
+    "integreq": Smooth(integreq, COUNT / (N + 1) * (COUNT / (N + 1) - 1)),
     "nondquar": Smooth(nondquar, -((-1.0) ** COUNT)),
     "powellsing": Smooth(powellsing, np.array([3, -1, 0, 1.0])),
     "rosenbrock": Smooth(
         lambda x: squares([10 * (x[1] - x[0] ** 2), 1 - x[0]]), np.array([-1.2, 1])
     ),
     "vardim": Smooth(vardim, 1 - COUNT / N),
+    "watson": Smooth(watson, 0 * ONES),
 }
 
 
@@ -100,3 +131,31 @@ def noisy(fun, error, seed):
     """Add fresh noise, uniform within the error, to every call."""
     rng = np.random.default_rng(seed)
     return lambda x: fun(x) + rng.uniform(-error, error)
+
+
+# Algorithms 4.1 and 5.1 with c = 1 and no guess at the curvature.
+THESIS_RULE = {"decrease": 0.5, "curvature": 0, "poll": "coordinate", "search": None}
+
+
+def solve(name, errors, seed=0, **options):
+    problem = SMOOTH[name]
+    return minimize(
+        [noisy(problem.gap, error, seed) for error in errors],
+        problem.start,
+        method=Mads(noise=errors, initial_step=1, **options),
+        budget=2000 * len(problem.start),
+        seed=seed,
+    )
+
+
+def final_gradient(error, seed, **options):
+    """On the thesis' sphere, whose gradient has the Lipschitz constant 0.1."""
+    start = 10 * np.array([np.cos(seed + 0.3), np.sin(seed + 0.3)])
+    method = Mads(noise=error, initial_step=2, **options)
+    result = minimize(noisy(lambda x: x @ x / 20, error, seed), start, method=method, seed=seed)
+    assert result.reason == "converged"
+    return np.linalg.norm(result.x) / 10
+
+
+# c = 0.05 and the true curvature, over a first step of 2.
+SPHERE_RULE = THESIS_RULE | {"decrease": 0.1, "curvature": 0.2}
