@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <vector>
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -37,6 +38,22 @@ struct alignas(2 * lanes) Aligned {
   T of;
 };
 
+// One component, with its parts side by side so that one address serves both.
+struct alignas(2 * lanes) Component {
+  Shorts birth;
+  Shorts drawn;
+};
+
+// What the hot loop works with, as local copies that can stay in registers.
+struct alignas(64) Cursor {
+  PerLane<double> spending;
+  Shorts failures;
+  Shorts reborn;  // the birth after a failure
+  const YearlyProgram::Step* step;
+  Component* components;
+  const double* cm_cost;
+};
+
 // What happens in one year.
 struct alignas(64) Year {
   PerLane<double> cm_spending;
@@ -52,14 +69,16 @@ struct alignas(64) YearSums {
 };
 
 class Block {
+  using Run = YearlyProgram::Run;
+  using Step = YearlyProgram::Step;
+
  public:
   explicit Block(const YearlyProgram& program)
       : program_(program),
         model_(*program.model),
         fleet_(model_.fleet),
-        states_(fleet_.components()),
+        components_(fleet_.components()),
         words_(fleet_.components()),
-        draws_(fleet_.components()),
         down_(fleet_.units()),
         net_(fleet_.stocks()),
         ordered_(fleet_.stocks(), fleet_.years() + 1),
@@ -71,22 +90,18 @@ class Block {
     alignas(64) PerLane<double> cost{};
     Year year{};
     const Index years = fleet_.years();
+    const Index stocks = fleet_.stocks();
     for (Index t = 0; t < years; ++t) {
       bool shortage = false;
-      for (Index k = 0; k < fleet_.stocks(); ++k) {
-        const int empty = receive(k, t);
-        if (empty > 0) {
-          tally.empty[k][t] += empty;
-          shortage |= ration(k);
-        }
+      for (Index k = 0; k < stocks; ++k) {
+        if (!receive(k, t)) continue;
+        tally.empty[k][t] += count_empty(k);
+        shortage |= ration(k, t);
       }
       if (shortage) charge_outages(year);
       if (t % 2 == 0) draw_all(t);
-      for (Index k = 0; k < fleet_.stocks(); ++k) age_stock(k, t, year);
-      Aligned<Shorts>* const states = states_.data();
-      for (const int i : program_.pms_at[t]) {
-        states[i].of = lesser_of(states[i].of + 1, in_all_lanes(slot::fresh));
-      }
+      for (Index k = 0; k < stocks; ++k) age_stock(k, t, year);
+      renew(t);
       record(t, year, shortage, scenarios.first % Scenarios::alignment, cost);
     }
     std::copy_n(cost.begin(), used_, scenarios.costs.begin());
@@ -94,13 +109,16 @@ class Block {
 
   void add_sums_to(Tally& tally) const {
     for (Index t = 0; t < fleet_.years(); ++t) {
+      double cm_spending = 0;
+      double outage_spending = 0;
       for (Index column = 0; column < Scenarios::alignment; ++column) {
-        tally.sums[Tally::cm_spending][t] += sums_[t].cm_spending[column];
-        tally.sums[Tally::outage_cost][t] += sums_[t].outage_spending[column];
+        cm_spending += sums_[t].cm_spending[column];
+        outage_spending += sums_[t].outage_spending[column];
       }
       tally.sums[Tally::failures][t] = static_cast<double>(sums_[t].failures);
-      tally.sums[Tally::cm_cost][t] = tally.sums[Tally::cm_spending][t] * model_.discounts[t + 1];
-      tally.sums[Tally::outage_cost][t] *= model_.discounts[t + 1];
+      tally.sums[Tally::cm_spending][t] = cm_spending;
+      tally.sums[Tally::cm_cost][t] = cm_spending * model_.discounts[t + 1];
+      tally.sums[Tally::outage_cost][t] = outage_spending * model_.discounts[t + 1];
     }
   }
 
@@ -117,7 +135,7 @@ class Block {
       keys_[group] = scenario_key(scenarios.seed, scenarios.first / 4 + group);
     }
     for (Index i = 0; i < fleet_.components(); ++i) {
-      states_[i].of = in_all_lanes(slot::fresh);
+      components_[i].birth = Shorts{};
       words_[i].of = words_at(i);
     }
     for (Index k = 0; k < fleet_.stocks(); ++k) net_[k].of.fill(fleet_.spares[k]);
@@ -125,30 +143,35 @@ class Block {
 
   void draw_all(Index t) {
     const Words year_word = words_at(year_positions + t);
-    Aligned<Shorts>* drawn = draws_.data();
-    for (const Aligned<Words>& word : words_) drawn++->of = draw(word.of, year_word);
+    Component* component = components_.data();
+#pragma GCC unroll 4
+    for (const Aligned<Words>& word : words_) component++->drawn = draw(word.of, year_word);
   }
 
-  // Takes in the spares that arrive at t, and counts the scenarios that have none to spare.
-  int receive(Index stock, Index t) {
-    const double lead_time = fleet_.lead_time[stock];
-    const Index order_date =
-        lead_time < static_cast<double>(t) ? t - static_cast<Index>(lead_time) : 0;
-    const PerLane<int>& arriving = ordered_[stock][order_date].of;  // nothing is ordered at 0
-    const int bought = program_.stock_years[t][stock].bought;
+  // Takes in the spares that arrive at t, and tells whether any lane has none to spare.
+  bool receive(Index stock, Index t) {
+    const YearlyProgram::StockYear& due = program_.stock_years[t][stock];
+    const PerLane<int>& arriving = ordered_[stock][due.order_date].of;
+    const int bought = due.bought;
     PerLane<int>& net = net_[stock].of;
+#pragma omp simd
+    for (int lane = 0; lane < lanes; ++lane) net[lane] += arriving[lane] + bought;
+    return any_not_positive(net);
+  }
+
+  [[nodiscard]] int count_empty(Index stock) const {
+    const PerLane<int>& net = net_[stock].of;
     const int used = used_;
     int empty = 0;
 #pragma omp simd reduction(+ : empty)
     for (int lane = 0; lane < lanes; ++lane) {
-      net[lane] += arriving[lane] + bought;
       empty += static_cast<int>(net[lane] <= 0) & static_cast<int>(lane < used);
     }
     return empty;
   }
 
   // Makes the last broken components of a stock wait, one for each missing spare.
-  bool ration(Index stock) {
+  [[gnu::noinline]] bool ration(Index stock, Index t) {
     alignas(64) PerLane<int> missing;
     int any_missing = 0;
 #pragma omp simd reduction(| : any_missing)
@@ -157,7 +180,7 @@ class Block {
       any_missing |= missing[lane];
     }
     if (any_missing == 0) return false;
-    const std::vector<int>& members = model_.members[stock];
+    const std::span<const int> members = model_.members[stock];
     constexpr int stretch = YearlyProgram::Run::longest;
     for (Index end = std::ssize(members); end > 0; end -= stretch) {
       Shorts quota{};
@@ -165,21 +188,23 @@ class Block {
       for (int lane = 0; lane < lanes; ++lane) {
         quota[lane] = static_cast<std::int16_t>(lesser(missing[lane], stretch));
       }
-      const Shorts unmet = make_wait(members, std::max<Index>(end - stretch, 0), end, quota);
+      const Index begin = std::max<Index>(end - stretch, 0);
+      const Shorts unmet = make_wait(members.subspan(begin, end - begin), t, quota);
 #pragma omp simd
       for (int lane = 0; lane < lanes; ++lane) missing[lane] -= quota[lane] - unmet[lane];
     }
     return true;
   }
 
-  Shorts make_wait(const std::vector<int>& members, Index begin, Index end, Shorts quota) {
-    for (Index position = end - 1; position >= begin; --position) {
+  Shorts make_wait(std::span<const int> members, Index t, Shorts quota) {
+    const Shorts if_broken = in_all_lanes(t + 1);
+    for (Index position = std::ssize(members) - 1; position >= 0; --position) {
       const int i = members[position];
-      const Shorts waits = (states_[i].of == slot::broken) & (quota > 0);
-      states_[i].of += waits;  // true is -1
+      const Shorts waits = (components_[i].birth == if_broken) & (quota > 0);
+      components_[i].birth -= waits;  // true is -1
       down_[fleet_.unit[i]].of |= waits;
       quota += waits;
-      if (position % 8 == 0 && !any_equal(quota > 0, in_all_lanes(-1))) break;
+      if (position % 8 == 0 && !any_true(quota > 0)) break;
     }
     return quota;
   }
@@ -191,99 +216,124 @@ class Block {
     }
   }
 
+  void renew(Index t) {
+    Component* const components = components_.data();
+    const Shorts next_date = in_all_lanes(t + 1);
+#pragma GCC unroll 4
+    for (const int i : program_.pms_at[t])
+      components[i].birth = later_of(components[i].birth, next_date);
+  }
+
   void age_stock(Index stock, Index t, Year& year) {
-    PerLane<int>& failed = ordered_[stock][t + 1].of;
-    failed.fill(0);
+    alignas(64) PerLane<int> failed{};
     const YearlyProgram::StockYear& range = program_.stock_years[t][stock];
-    for (Index r = range.begin; r < range.end; ++r) {
-      const YearlyProgram::Run& run = program_.runs[r];
+    for (const Run& run : std::span(program_.runs).subspan(range.begin, range.end - range.begin)) {
       const Shorts count = run.one_cost ? age_run<true>(run, t, year.cm_spending)
                                         : age_run<false>(run, t, year.cm_spending);
 #pragma omp simd
       for (int lane = 0; lane < lanes; ++lane) failed[lane] += count[lane];
     }
+    PerLane<int>& ordered = ordered_[stock][t + 1].of;
+    PerLane<int>& net = net_[stock].of;
 #pragma omp simd
     for (int lane = 0; lane < lanes; ++lane) {
-      net_[stock].of[lane] -= failed[lane];
+      ordered[lane] = failed[lane];
+      net[lane] -= failed[lane];
       year.failures[lane] += failed[lane];
     }
   }
 
-  // Where the hot loop has got to in a run.
-  struct alignas(2 * lanes) Cursor {
-    Shorts failures;
-    Shorts threshold;  // at a tie
-    const YearlyProgram::Step* step;
-    const YearlyProgram::Step* end;
-  };
-
   // Takes a run's components from t to t + 1, and returns how many fail.
   template <bool one_cost>
-  Shorts age_run(const YearlyProgram::Run& run, Index t, PerLane<double>& spending) {
-    const YearlyProgram::Step* const steps = program_.steps.data();
-    Cursor cursor{{}, {}, steps + run.begin, steps + run.end};
-    while (!run.aged && run.slots <= page_size
-               ? age_until_tie<one_cost, true>(cursor, run.slots, t, spending)
-               : age_until_tie<one_cost, false>(cursor, run.slots, t, spending)) {
-      const Index i = cursor.step++->component;
-      const Shorts failed = break_ties(i, t, draws_[i].of, cursor.threshold);
-      settle(states_[i].of, failed, Shorts{}, cursor.failures);
-      if constexpr (!one_cost) add_where_less(spending, failed, Shorts{}, fleet_.cm_cost[i]);
+  [[gnu::always_inline]] Shorts age_run(const Run& run, Index t, PerLane<double>& spending) {
+    const Step* const steps = program_.steps.data();
+    const std::int16_t* const tables = model_.thresholds[t % 2][0];
+    const Shorts oldest = in_all_lanes(slot::fresh + t);
+    Shorts failures;
+    if (run.aged || run.slots > page_size) {
+      const std::int16_t* const first_thresholds = program_.first_thresholds.data();
+      failures =
+          age<one_cost>(run, t, spending, [=, slots = run.slots](const Step& step, Shorts birth) {
+            return birth == 0 ? in_all_lanes(first_thresholds[&step - steps])
+                              : look_up(tables + step.table, slots, oldest, birth);
+          });
+    } else if (run.one_law) {
+      const SharedPage page{page_at(tables + steps[run.begin].table), oldest};
+      failures =
+          age<one_cost>(run, t, spending, [=](const Step&, Shorts birth) { return page(birth); });
+    } else {
+      failures = age<one_cost>(run, t, spending, [=](const Step& step, Shorts birth) {
+        return look_up_page(page_at(tables + step.table), oldest, birth);
+      });
     }
     if constexpr (one_cost) {
       const double cm_cost = fleet_.cm_cost[steps[run.begin].component];
 #pragma omp simd
-      for (int lane = 0; lane < lanes; ++lane) spending[lane] += cursor.failures[lane] * cm_cost;
+      for (int lane = 0; lane < lanes; ++lane) spending[lane] += failures[lane] * cm_cost;
     }
+    return failures;
+  }
+
+  // The hot loop.
+  template <bool one_cost, typename LookUp>
+  [[gnu::always_inline]] Shorts age(const Run& run, Index t, PerLane<double>& year_spending,
+                                    const LookUp& threshold_at) {
+    const Step* const end = program_.steps.data() + run.end;
+    Cursor cursor;
+    cursor.components = components_.data();
+    cursor.cm_cost = fleet_.cm_cost.data();
+    cursor.step = program_.steps.data() + run.begin;
+    cursor.failures = Shorts{};
+    cursor.reborn = in_all_lanes(t + 2);
+    if constexpr (!one_cost) cursor.spending = year_spending;
+    while (cursor.step != end) {
+      while (end - cursor.step >= 4 && take<4, one_cost>(cursor, t, threshold_at)) {
+      }
+      if (cursor.step != end) take<1, one_cost>(cursor, t, threshold_at);
+    }
+    if constexpr (!one_cost) year_spending = cursor.spending;
     return cursor.failures;
   }
 
-  // The hot loop. It stands alone and calls nothing, so that its vectors stay in registers.
-  template <bool one_cost, bool one_page>
-  [[gnu::noinline]] bool age_until_tie(Cursor& cursor, int slots, Index t,
-                                       PerLane<double>& year_spending) {
-    Aligned<Shorts>* const states = states_.data();
-    const Aligned<Shorts>* const draws = draws_.data();
-    const std::int16_t* const tables = model_.thresholds[t % 2][0];
-    const Index table_size = model_.thresholds[t % 2].columns();
-    const double* const cm_cost = fleet_.cm_cost.data();
-    const Shorts first_life = in_all_lanes(static_cast<int>(slot::fresh + t));
-    const YearlyProgram::Step* step = cursor.step;
-    const YearlyProgram::Step* const end = cursor.end;
-    Shorts failures = cursor.failures;
-    alignas(64) PerLane<double> spending;
-    if constexpr (!one_cost) spending = year_spending;
-    for (; step != end; ++step) {
-      const Index i = step->component;
-      const Shorts state = states[i].of;
-      Shorts threshold;
-      if constexpr (one_page) {
-        threshold = look_up_page(tables + i * table_size, state);
-      } else {
-        threshold = look_up(tables + i * table_size, slots, state);
-        threshold = state == first_life ? in_all_lanes(step->first_threshold) : threshold;
-      }
-      const Shorts drawn = draws[i].of;
-      if (any_equal(drawn, threshold)) [[unlikely]] {
-        cursor.threshold = threshold;
-        break;
-      }
-      settle(states[i].of, drawn, threshold, failures);
-      if constexpr (!one_cost) add_where_less(spending, drawn, threshold, cm_cost[i]);
+  // Takes some steps, or none if there are several and one has a tie: a single test is cheaper.
+  template <int count, bool one_cost, typename LookUp>
+  [[gnu::always_inline]] bool take(Cursor& cursor, Index t, const LookUp& threshold_at) const {
+    std::array<Component*, count> taken;
+    std::array<Aligned<Shorts>, count> drawn;
+    std::array<Aligned<Shorts>, count> threshold;
+#pragma GCC unroll 4
+    for (int k = 0; k < count; ++k) {
+      taken[k] = cursor.components + cursor.step[k].component;
+      threshold[k].of = threshold_at(cursor.step[k], taken[k]->birth);
+      drawn[k].of = taken[k]->drawn;
     }
-    if constexpr (!one_cost) year_spending = spending;
-    cursor.failures = failures;
-    cursor.step = step;
-    return step != end;
+    Ties ties(drawn[0].of, threshold[0].of);
+#pragma GCC unroll 4
+    for (int k = 1; k < count; ++k) ties.add(drawn[k].of, threshold[k].of);
+    if (ties.any()) [[unlikely]] {
+      if constexpr (count > 1) return false;
+      drawn[0].of = break_ties(cursor.step->component, t, drawn[0].of, threshold[0].of);
+      threshold[0].of = Shorts{};
+    }
+#pragma GCC unroll 4
+    for (int k = 0; k < count; ++k, ++cursor.step) {
+      settle(taken[k]->birth, drawn[k].of, threshold[k].of, cursor.reborn, cursor.failures);
+      if constexpr (!one_cost) {
+        add_where_less(cursor.spending, drawn[k].of, threshold[k].of,
+                       cursor.cm_cost[cursor.step->component]);
+      }
+    }
+    return true;
   }
 
   // Returns -1 in the lanes that fail.
-  [[nodiscard]] Shorts break_ties(Index i, Index t, Shorts drawn, Shorts threshold) const {
+  [[nodiscard, gnu::noinline, gnu::cold]] Shorts break_ties(Index i, Index t, Shorts drawn,
+                                                            Shorts threshold) const {
     Shorts failed = drawn < threshold;
     for (int lane = 0; lane < lanes; ++lane) {
       if (drawn[lane] != threshold[lane]) continue;
       const std::uint64_t position = tie_positions + (i << 20) + (t / 2 << 2) + lane % 4;
-      const double chance = model_.chance(i, t, states_[i].of[lane]);
+      const double chance = model_.chance(i, t, components_[i].birth[lane]);
       if (wins_tie(chance, random_word(keys_[lane / 4], position))) failed[lane] = -1;
     }
     return failed;
@@ -320,10 +370,9 @@ class Block {
   const YearlyProgram& program_;
   const YearlyModel& model_;
   const Fleet& fleet_;
-  int used_ = 0;                         // lanes that hold a scenario
-  std::vector<Aligned<Shorts>> states_;  // these three by component
-  std::vector<Aligned<Words>> words_;
-  std::vector<Aligned<Shorts>> draws_;
+  int used_ = 0;  // lanes that hold a scenario
+  std::vector<Component> components_;
+  std::vector<Aligned<Words>> words_;       // by component
   std::vector<Aligned<Shorts>> down_;       // by unit: -1 where a component waits this year
   std::vector<Aligned<PerLane<int>>> net_;  // by stock: spares held less components broken
   Matrix<Aligned<PerLane<int>>> ordered_;   // by stock and date

@@ -17,6 +17,8 @@ using Words = std::uint64_t __attribute__((vector_size(2 * lanes)));  // one for
 template <typename T>
 using PerLane = std::array<T, lanes>;
 
+inline Shorts later_of(Shorts a, Shorts b) { return a > b ? a : b; }
+
 inline Shorts look_up_singly(const std::int16_t* table, Shorts index) {
   Shorts found{};
   for (int lane = 0; lane < lanes; ++lane) found[lane] = table[index[lane]];
@@ -26,23 +28,52 @@ inline Shorts look_up_singly(const std::int16_t* table, Shorts index) {
 // NOLINTBEGIN(portability-simd-intrinsics, modernize-avoid-c-style-cast)
 #if defined(OVERHAUL_TARGET_AVX512)
 
-inline bool any_equal(Shorts a, Shorts b) {
-  return _mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b) != 0;
-}
+inline bool any_true(Shorts flags) { return _mm512_movepi16_mask((__m512i)flags) != 0; }
+
+// Not by comparisons, which need the one port that the shuffles keep busy.
+class Ties {
+ public:
+  Ties(Shorts a, Shorts b) : least_((__m512i)(a ^ b)) {}
+  void add(Shorts a, Shorts b) { least_ = _mm512_min_epu16(least_, (__m512i)(a ^ b)); }
+  [[nodiscard]] bool any() const { return _mm512_testn_epi16_mask(least_, least_) != 0; }
+
+ private:
+  __m512i least_;
+};
+
 inline Words multiply_low_half(Words x, std::uint32_t factor) {
   return (Words)_mm512_maskz_mul_epu32(0xFF, (__m512i)x, _mm512_set1_epi64(factor));
 }
 inline Words swap_halves(Words x) { return (x << 32) | (x >> 32); }
 
 constexpr int page_size = 32;
-inline Shorts look_up_page(const std::int16_t* page, Shorts index) {
-  return (Shorts)_mm512_permutexvar_epi16((__m512i)index, _mm512_loadu_si512(page));
+using Page = __m512i;
+inline Page page_at(const std::int16_t* start) { return _mm512_loadu_si512(start); }
+inline Shorts look_up_page(Page page, Shorts last, Shorts back) {
+  return (Shorts)_mm512_permutexvar_epi16((__m512i)(last - back), page);
 }
 
-inline void settle(Shorts& state, Shorts drawn, Shorts threshold, Shorts& failures) {
+// For many look-ups in one page. A shuffle reads only the low bits of an index, so the page can be
+// turned round once to save each subtraction.
+class SharedPage {
+ public:
+  SharedPage(Page page, Shorts last) {
+    Shorts places{};
+    for (int lane = 0; lane < lanes; ++lane) places[lane] = static_cast<std::int16_t>(lane);
+    turned_ = (Page)look_up_page(page, last, places);
+  }
+  Shorts operator()(Shorts back) const {
+    return (Shorts)_mm512_permutexvar_epi16((__m512i)back, turned_);
+  }
+
+ private:
+  Page turned_;
+};
+
+inline void settle(Shorts& birth, Shorts drawn, Shorts threshold, Shorts reborn, Shorts& failures) {
   const __mmask32 fails = _mm512_cmplt_epi16_mask((__m512i)drawn, (__m512i)threshold);
   const __m512i one = _mm512_set1_epi16(1);
-  state = (Shorts)_mm512_mask_mov_epi16((__m512i)(state + 1), fails, one);
+  _mm512_mask_storeu_epi16(&birth, fails, (__m512i)reborn);
   failures = (Shorts)_mm512_mask_add_epi16((__m512i)failures, fails, (__m512i)failures, one);
 }
 
@@ -57,18 +88,23 @@ inline void add_where_less(PerLane<double>& sums, Shorts a, Shorts b, double amo
 
 #elif defined(OVERHAUL_TARGET_AVX2)
 
-inline bool any_equal(Shorts a, Shorts b) { return _mm256_movemask_epi8((__m256i)(a == b)) != 0; }
+inline bool any_true(Shorts flags) { return _mm256_movemask_epi8((__m256i)flags) != 0; }
 inline Words multiply_low_half(Words x, std::uint32_t factor) {
   return (Words)_mm256_mul_epu32((__m256i)x, _mm256_set1_epi64x(factor));
 }
 inline Words swap_halves(Words x) { return (Words)_mm256_shuffle_epi32((__m256i)x, 0xB1); }
 
 constexpr int page_size = 8;
-inline Shorts look_up_page(const std::int16_t* page, Shorts index) {
-  const __m256i twice = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i*)page));
-  auto spread = (Shorts)_mm256_set1_epi16(0x0202);
+using Page = __m256i;
+inline Page page_at(const std::int16_t* start) {
+  return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i*)start));
+}
+inline Shorts look_up_page(Page page, Shorts last, Shorts back) {
+  using Wrapping = std::uint16_t __attribute__((vector_size(2 * lanes)));
+  Wrapping spread = Wrapping{} + 0x0202;
   asm("" : "+x"(spread));  // or the compiler turns one multiplication into three instructions
-  return (Shorts)_mm256_shuffle_epi8(twice, (__m256i)(index * spread + 0x0100));
+  const Wrapping last_bytes = (Wrapping)last * 0x0202 + 0x0100;  // the same at each call
+  return (Shorts)_mm256_shuffle_epi8(page, (__m256i)(last_bytes - (Wrapping)back * spread));
 }
 
 inline void add_where_less(PerLane<double>& sums, Shorts a, Shorts b, double amount) {
@@ -88,10 +124,7 @@ inline void add_where_less(PerLane<double>& sums, Shorts a, Shorts b, double amo
 
 #else
 
-inline bool any_equal(Shorts a, Shorts b) {
-  const auto equal = (Words)(a == b);
-  return (equal[0] | equal[1]) != 0;
-}
+inline bool any_true(Shorts flags) { return (((Words)flags)[0] | ((Words)flags)[1]) != 0; }
 inline Words multiply_low_half(Words x, std::uint32_t factor) {
 #ifdef __SSE2__
   return (Words)_mm_mul_epu32((__m128i)x, _mm_set1_epi64x(factor));
@@ -102,8 +135,10 @@ inline Words multiply_low_half(Words x, std::uint32_t factor) {
 inline Words swap_halves(Words x) { return (x << 32) | (x >> 32); }
 
 constexpr int page_size = 32767;
-inline Shorts look_up_page(const std::int16_t* page, Shorts index) {
-  return look_up_singly(page, index);
+using Page = const std::int16_t*;
+inline Page page_at(const std::int16_t* start) { return start; }
+inline Shorts look_up_page(Page page, Shorts last, Shorts back) {
+  return look_up_singly(page, last - back);
 }
 
 inline void add_where_less(PerLane<double>& sums, Shorts a, Shorts b, double amount) {
@@ -115,27 +150,52 @@ inline void add_where_less(PerLane<double>& sums, Shorts a, Shorts b, double amo
 #endif
 
 #ifndef OVERHAUL_TARGET_AVX512
-// Moves a state on by a year, to slot 1 where the draw is below the threshold.
-inline void settle(Shorts& state, Shorts drawn, Shorts threshold, Shorts& failures) {
+struct SharedPage {
+  Shorts operator()(Shorts back) const { return look_up_page(page, last, back); }
+
+  Page page;
+  Shorts last;
+};
+
+class Ties {
+ public:
+  Ties(Shorts a, Shorts b) : equal_(a == b) {}
+  void add(Shorts a, Shorts b) { equal_ |= a == b; }
+  [[nodiscard]] bool any() const { return any_true(equal_); }
+
+ private:
+  Shorts equal_;
+};
+
+// Counts a failure and sets the birth, where the draw is below the threshold.
+inline void settle(Shorts& birth, Shorts drawn, Shorts threshold, Shorts reborn, Shorts& failures) {
   const Shorts fails = drawn < threshold;
-  state = (Shorts)((Words)state & ~(Words)fails) + 1;
+  birth = later_of(birth, fails & reborn);
   failures -= fails;
 }
 #endif
 
+inline bool any_not_positive(const PerLane<int>& values) {
+  using Ints = int __attribute__((vector_size(2 * lanes)));
+  Ints low;
+  Ints high;
+  std::memcpy(&low, values.data(), sizeof low);
+  std::memcpy(&high, values.data() + lanes / 2, sizeof high);
+  return any_true((Shorts)((low < high ? low : high) <= 0));
+}
+
 inline Shorts as_shorts(Words words) { return (Shorts)words; }
 // NOLINTEND(portability-simd-intrinsics, modernize-avoid-c-style-cast)
 
-inline Shorts in_all_lanes(int value) { return Shorts{} + static_cast<std::int16_t>(value); }
+inline Shorts in_all_lanes(Index value) { return Shorts{} + static_cast<std::int16_t>(value); }
 
-inline Shorts lesser_of(Shorts a, Shorts b) { return a < b ? a : b; }
-
-// table[index] in each lane, for indices below `size`.
-inline Shorts look_up(const std::int16_t* table, int size, Shorts index) {
+// table[last - back] in each lane, for indices below `size`.
+inline Shorts look_up(const std::int16_t* table, int size, Shorts last, Shorts back) {
+  const Shorts index = last - back;
   if (size > 8 * page_size) return look_up_singly(table, index);
-  Shorts found = look_up_page(table, index);
+  Shorts found = look_up_page(page_at(table), last, back);
   for (int start = page_size; start < size; start += page_size) {
-    found = index < in_all_lanes(start) ? found : look_up_page(table + start, index);
+    found = index < in_all_lanes(start) ? found : look_up_page(page_at(table + start), last, back);
   }
   return found;
 }

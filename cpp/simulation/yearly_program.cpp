@@ -1,6 +1,8 @@
 #include "simulation/yearly_program.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <map>
 #include <memory>
 #include <utility>
 
@@ -21,10 +23,24 @@ double chance_since_draw(const double* by_age, Index age, Index year) {
   return by_age[age - 1] + (1 - by_age[age - 1]) * by_age[age];
 }
 
+// Numbers the distinct rows in order of first appearance, and returns each row's number.
+std::vector<int> number_rows(const Matrix<double>& rows) {
+  const auto before = [&](Index a, Index b) {
+    return std::memcmp(rows[a], rows[b], rows.columns() * sizeof(double)) < 0;
+  };
+  std::map<Index, int, decltype(before)> seen(before);
+  std::vector<int> numbers(rows.rows());
+  for (Index i = 0; i < rows.rows(); ++i) {
+    numbers[i] = seen.try_emplace(i, static_cast<int>(seen.size())).first->second;
+  }
+  return numbers;
+}
+
 // A step with what decides its run. Nothing here may depend on the instruction set, because the
 // runs fix the order in which costs are added.
 struct Candidate {
   YearlyProgram::Step step;
+  std::int16_t first_threshold;
   int slots;
   bool aged;
 
@@ -39,11 +55,14 @@ void add_runs(YearlyProgram& program, std::span<const Candidate> candidates, boo
     const Index length = std::min(std::ssize(candidates), YearlyProgram::Run::longest);
     const Index begin = std::ssize(program.steps);
     int slots = 0;
+    bool one_law = true;
     for (const Candidate& candidate : candidates.first(length)) {
       program.steps.push_back(candidate.step);
+      program.first_thresholds.push_back(candidate.first_threshold);
       slots = std::max(slots, candidate.slots);
+      one_law = one_law && candidate.step.table == candidates[0].step.table;
     }
-    program.runs.push_back({begin, begin + length, slots, candidates[0].aged, one_cost});
+    program.runs.push_back({begin, begin + length, slots, candidates[0].aged, one_cost, one_law});
     candidates = candidates.subspan(length);
   }
 }
@@ -82,6 +101,7 @@ YearlyModel::YearlyModel(Fleet checked_fleet, Matrix<double> by_age, Matrix<doub
     : fleet(std::move(checked_fleet)),
       new_chance(std::move(by_age)),
       first_chance(std::move(by_year)),
+      law(number_rows(new_chance)),
       members(fleet.members()),
       discounts(fleet.discounts()) {
   for (const auto* chances : {&new_chance, &first_chance}) {
@@ -93,18 +113,20 @@ YearlyModel::YearlyModel(Fleet checked_fleet, Matrix<double> by_age, Matrix<doub
   // An odd number of cache lines spreads the rows over all the sets of the cache.
   const Index row_size = (((fleet.years() + slot::fresh + 31) / 32) | 1) * 32;
   for (const int parity : {0, 1}) {
-    thresholds[parity] = {fleet.components(), row_size, threshold_of(0)};
-    for (Index i = 0; i < fleet.components(); ++i) {
+    thresholds[parity] = {law.empty() ? 0 : std::ranges::max(law) + 1, row_size, threshold_of(0)};
+    for (int i = 0, filled = 0; i < fleet.components(); ++i) {
+      if (law[i] < filled) continue;
       for (Index age = 0; age < fleet.years(); ++age) {
-        thresholds[parity][i][slot::fresh + age] =
+        thresholds[parity][filled][slot::fresh + age] =
             threshold_of(chance_since_draw(new_chance[i], age, parity));
       }
+      ++filled;
     }
   }
 }
 
-double YearlyModel::chance(Index component, Index year, int state) const {
-  const int age = state - slot::fresh;
+double YearlyModel::chance(Index component, Index year, int birth) const {
+  const Index age = year - birth;
   if (age < 0) return 0;
   return chance_since_draw((age == year ? first_chance : new_chance)[component], age, year);
 }
@@ -135,6 +157,7 @@ YearlyProgram::YearlyProgram(const YearlyModel& source, const Actions& actions)
   }
 
   steps.reserve(fleet.components() * fleet.years());
+  first_thresholds.reserve(steps.capacity());
   std::vector<int> last_pm(fleet.components(), -1);
   std::vector<std::vector<Candidate>> by_kind(Candidate::kinds);
   for (int year = 0; year < fleet.years(); ++year) {
@@ -142,13 +165,16 @@ YearlyProgram::YearlyProgram(const YearlyModel& source, const Actions& actions)
     for (Index k = 0; k < fleet.stocks(); ++k) {
       for (const int i : by_cost[k]) {
         if (last_pm[i] == year) continue;
-        const std::int16_t first = threshold_of(source.chance(i, year, slot::fresh + year));
+        const std::int16_t first = threshold_of(source.chance(i, year, 0));
+        const Matrix<std::int16_t>& thresholds = source.thresholds[year % 2];
         const Candidate candidate{
-            .step = {i, first},
+            .step = {i, source.law[i] * static_cast<int>(thresholds.columns())},
+            .first_threshold = first,
             .slots = slot::fresh + year - last_pm[i],
-            .aged = last_pm[i] < 0 && first != source.thresholds[year % 2][i][slot::fresh + year]};
+            .aged = last_pm[i] < 0 && first != thresholds[source.law[i]][slot::fresh + year]};
         by_kind[candidate.kind()].push_back(candidate);
       }
+      stock_years[year][k].order_date = static_cast<int>(std::max(year - fleet.lead_time[k], 0.0));
       stock_years[year][k].begin = std::ssize(runs);
       for (auto& candidates : by_kind) {
         add_runs_by_cost(*this, candidates);

@@ -10,12 +10,11 @@
 
 namespace overhaul {
 
-// A component's state in one scenario is a slot of its table of chances. A year without failure
-// or PM moves it to the next slot, which also covers a repair and the end of a wait. A first life
-// starts in `fresh` whatever its age, so at year t it alone is in slot fresh + t.
+// A component's state in one scenario is its birth: the date at which it was or will be new. A
+// first life has 0 whatever its age. So only a failure, a wait or a PM changes it. At date t, its
+// chance of failing is in slot fresh + t - birth of its table. The slots before are those of a
+// component that is broken, and of one that also gets no spare this year.
 namespace slot {
-constexpr std::int16_t waiting = 0;  // broken, and gets no spare this year
-constexpr std::int16_t broken = 1;
 constexpr std::int16_t fresh = 2;
 }  // namespace slot
 
@@ -30,14 +29,15 @@ struct YearlyModel {
 
   // A component cannot fail in two years running, so one draw serves an even year and the next.
   // In the odd year, the chance to compare it with is that of failing in either.
-  [[nodiscard]] double chance(Index component, Index year, int state) const;
+  [[nodiscard]] double chance(Index component, Index year, int birth) const;
   [[nodiscard]] Simulation prepare(const Actions& actions, InstructionSet set) const;
 
   Fleet fleet;
   Matrix<double> new_chance;
   Matrix<double> first_chance;
-  // For even and odd years, by component and slot, padded to whole vectors.
+  // For even and odd years, by law and slot, padded to whole vectors.
   std::array<Matrix<std::int16_t>, 2> thresholds;
+  std::vector<int> law;  // by component; like ones share their row, which spares the cache
   std::vector<std::vector<int>> members;
   std::vector<double> discounts;
 };
@@ -48,7 +48,7 @@ struct YearlyProgram {
   // One component in one year without a PM.
   struct Step {
     int component;
-    std::int16_t first_threshold;  // of its first life
+    int table;  // where its row starts among the thresholds
   };
 
   // Steps that one loop can take.
@@ -60,16 +60,19 @@ struct YearlyProgram {
     int slots;      // the table slots that can be occupied
     bool aged;      // some scenario may be in a first life that did not start new
     bool one_cost;  // all have the same cm_cost, so that a count gives the cost
+    bool one_law;   // all have the same table
   };
 
   struct StockYear {
     Index begin = 0;  // in `runs`
     Index end = 0;
-    int bought = 0;  // purchases that arrive
+    int bought = 0;      // purchases that arrive
+    int order_date = 0;  // of the other spares that do; nothing is ordered at 0
   };
 
   const YearlyModel* model;
   std::vector<Step> steps;
+  std::vector<std::int16_t> first_thresholds;  // by step: that of the first life
   std::vector<Run> runs;
   Matrix<StockYear> stock_years;         // by year and stock
   std::vector<std::vector<int>> pms_at;  // by year
