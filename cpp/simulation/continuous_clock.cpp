@@ -5,11 +5,13 @@
 // which the stock may run out are then followed event by event, and corrected.
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <tuple>
 #include <vector>
 
 #include "runtime/random.hpp"
+#include "simulation/failure_log.hpp"
 #include "simulation/screen.hpp"
 #include "simulation/stock_sweep.hpp"
 
@@ -37,6 +39,8 @@ class Batch {
         quiet_until_(size),
         waits_(size),
         stored_(std::min(size, batch_size(model_, failures_in_memory))),
+        log_(
+            std::min<Index>(size * static_cast<Index>(model_.failures) / fleet_.stocks(), 1 << 19)),
         ledger_(fleet_),
         sweep_(program, ledger_, tally, heartbeat) {
     const double per_stock = model_.failures / static_cast<double>(fleet_.stocks());
@@ -83,26 +87,31 @@ class Batch {
     const bool storing =
         all.size() <= stored_.size() && model_.members[stock].size() <= largest_stored_stock;
     screen_.reset(program_, stock, std::ssize(all));
-    std::ranges::fill(quiet_until_, 0.0);
+    log_.clear();
     draw_unhindered(stock, all, [&](int component, int number) {
       screen_.aim(chains_);
       pay(component);
       screen_.count(chains_);
-      if (storing) store(all, component, number);
+      if (storing) log_.add(chains_, component, number);
     });
     std::vector<int> at_risk;
-    for (const int s : all) {
-      quiet_until_[s] = screen_.quiet_until(s);
-      if (quiet_until_[s] != never) at_risk.push_back(s);
-    }
+    screen_.find_quiet_ends(std::span(quiet_until_).first(all.size()));
+    std::ranges::copy_if(all, std::back_inserter(at_risk),
+                         [&](int s) { return quiet_until_[s] != never; });
+    if (at_risk.empty()) return;
     if (storing) {
+      log_.replay([&](auto... round) { store(quiet_until_.data(), round...); });
       follow(stock, all);
       return;
     }
     for (std::span<const int> rest(at_risk); !rest.empty();) {
       const auto some = rest.first(std::min(rest.size(), stored_.size()));
-      draw_unhindered(stock, some,
-                      [&](int component, int number) { store(some, component, number); });
+      Chains::Column<double> quiet_until;
+      std::ranges::transform(some, quiet_until.begin(), [&](int s) { return quiet_until_[s]; });
+      draw_unhindered(stock, some, [&](int component, int number) {
+        store(quiet_until.data(), std::span(chains_.time).first(chains_.count),
+              chains_.discount.data(), chains_.scenario.data(), component, number);
+      });
       follow(stock, some);
       rest = rest.subspan(some.size());
     }
@@ -116,11 +125,18 @@ class Batch {
     }
   }
 
-  void store(std::span<const int> scenarios, int component, int number) {
-    for (int j = 0; j < chains_.count; ++j) {
-      const Index place = chains_.scenario[j];
-      if (chains_.time[j] < quiet_until_[scenarios[place]]) continue;
-      stored_[place].emplace_back(chains_.time[j], chains_.discount[j], component, number);
+  // Picks out the failures that matter first, since a branch on each would be unpredictable.
+  template <typename Place>
+  void store(const double* quiet_until, std::span<const double> times, const double* discounts,
+             const Place* places, int component, int number) {
+    Chains::Column<int> picked;
+    int count = 0;
+    for (int j = 0; j < std::ssize(times); ++j) {
+      picked[count] = j;
+      count += static_cast<int>(times[j] >= quiet_until[places[j]]);
+    }
+    for (const int j : std::span(picked).first(count)) {
+      stored_[places[j]].emplace_back(times[j], discounts[j], component, number);
     }
   }
 
@@ -129,7 +145,6 @@ class Batch {
       const int s = scenarios[place];
       std::vector<Failure>& failures = stored_[place];
       if (const double start = quiet_until_[s]; start != never) {
-        std::erase_if(failures, [=](const Failure& failure) { return failure.time < start; });
         note_work(std::ssize(failures));
         costs_[s] += sweep_.run(stock, keys_[s], failures, start, waits_[s]);
       }
@@ -185,6 +200,7 @@ class Batch {
   std::vector<double> quiet_until_;
   std::vector<std::vector<Wait>> waits_;
   std::vector<std::vector<Failure>> stored_;  // by place among the scenarios being followed
+  FailureLog log_;
   Screen screen_;
   Ledger ledger_;
   StockSweep sweep_;

@@ -1,6 +1,7 @@
 // The next failure of one component in many scenarios. One exponential draw is spent against the
 // cumulative hazard along the schedule, so a PM is not an event.
 #include <cstdint>
+#include <limits>
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -65,7 +66,7 @@ void advance(const Timeline& timeline, int component, int failure, double force,
   take(hazard + 1, intervals, interval, count, target.data());
 #pragma omp simd
   for (int j = 0; j < count; ++j) target[j] += drawn[j] - to_next_pm[j];
-  locate(hazard, intervals + 1, target.data(), count, later.data());
+  locate_among(hazard, intervals + 1, target.data(), count, later.data());
 
   // The life that fails: when it began, and the hazard that it has met by then.
   alignas(64) Column<double> birth;

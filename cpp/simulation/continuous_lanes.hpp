@@ -24,6 +24,33 @@ inline void take(const double* table, [[maybe_unused]] Index size, const Index* 
   for (int j = 0; j < count; ++j) found[j] = table[index[j]];
 }
 
+// As `locate`, with the knots in two registers if they fit.
+inline void locate_among(const double* knots, int size, const double* values, int count,
+                         Index* found) {
+#ifdef OVERHAUL_TARGET_AVX512
+  if (size <= 16 && count > 1) {
+    const unsigned present = (1U << size) - 1;
+    const __m512d beyond = _mm512_set1_pd(std::numeric_limits<double>::quiet_NaN());
+    const __m512d low = _mm512_mask_loadu_pd(beyond, static_cast<__mmask8>(present), knots);
+    const __m512d high =
+        size > 8 ? _mm512_mask_loadu_pd(beyond, static_cast<__mmask8>(present >> 8), knots + 8)
+                 : beyond;
+    for (int j = 0; j < count; j += 8) {
+      const __m512d value = _mm512_loadu_pd(values + j);
+      __m512i place = _mm512_setzero_si512();
+      for (const int step : {8, 4, 2, 1}) {
+        const __m512i further = _mm512_add_epi64(place, _mm512_set1_epi64(step));
+        const __m512d knot = _mm512_permutex2var_pd(low, further, high);
+        place = _mm512_mask_mov_epi64(place, _mm512_cmp_pd_mask(knot, value, _CMP_LE_OQ), further);
+      }
+      _mm512_storeu_si512(found + j, place);
+    }
+    return;
+  }
+#endif
+  locate(knots, size, values, count, found);
+}
+
 // Closes up the rows whose `index` is below `limit`, in it and in the other 64-bit columns, and
 // returns how many there are.
 template <typename... Other>

@@ -26,16 +26,17 @@ class Screen {
     spans_ = static_cast<Index>(
         std::clamp(std::min(per_lead_time * fleet.horizon / lead_time_, 4 * members), 1.0, 2048.0));
     per_year_ = static_cast<double>(spans_) / fleet.horizon;
-    counts_.assign(scenarios * (spans_ + 1), 0);
+    row_ = scenarios;
+    counts_.assign(row_ * (spans_ + 2), 0);
   }
 
   // Counting is in two steps, so that other work can hide the wait for a large table's memory.
   void aim(const Chains& chains) {
     Count* const counts = counts_.data();
-    const Index row = spans_ + 1;
+    const Index row = row_;
     const double per_year = per_year_;
     for (int j = 0, count = chains.count; j < count; ++j) {
-      aimed_[j] = counts + chains.scenario[j] * row + static_cast<Index>(chains.time[j] * per_year);
+      aimed_[j] = counts + static_cast<Index>(chains.time[j] * per_year) * row + chains.scenario[j];
       __builtin_prefetch(aimed_[j], 1);
     }
   }
@@ -46,24 +47,36 @@ class Screen {
     }
   }
 
-  // A time before which failures affect nothing else: their orders arrive before the stock can
-  // first be empty.
-  [[nodiscard]] double quiet_until(Index scenario) const {
+  // For each scenario, a time before which failures affect nothing else: their orders arrive before
+  // the stock can first be empty.
+  void find_quiet_ends(std::span<double> ends) const {
     constexpr double rounding = 1e-6;
-    const Count* const counts = &counts_[scenario * (spans_ + 1)];
+    const auto start_of = [&](Index span) {
+      return (static_cast<double>(span) - rounding) / per_year_;
+    };
     const auto window = static_cast<Index>(std::min(lead_time_ * per_year_ + rounding, 1e6)) + 2;
-    Index open_orders = 0;
+    alignas(64) Chains::Column<int> open_orders{};
+    alignas(64) Chains::Column<int> quiet{};  // -1 until the stock can be empty
+    alignas(64) Chains::Column<int> quiet_spans{};
+    quiet.fill(-1);
     Index delivered = 0;
     for (Index span = 0; span <= spans_; ++span) {
-      open_orders += counts[span] - (span >= window ? counts[span - window] : 0);
-      if (open_orders < spares_ + delivered && counts[span] != too_many) continue;
-      const double start = (static_cast<double>(span) - rounding) / per_year_;
-      while (delivered < std::ssize(deliveries_) && deliveries_[delivered] < start) ++delivered;
-      if (open_orders >= spares_ + delivered || counts[span] == too_many) {
-        return std::max(start - lead_time_, 0.0);
+      while (delivered < std::ssize(deliveries_) && deliveries_[delivered] < start_of(span))
+        ++delivered;
+      const auto owned =
+          static_cast<int>(std::min<Index>(spares_ + delivered, std::numeric_limits<int>::max()));
+      const Count* const ordered = &counts_[span * row_];
+      const Count* const arrived = &counts_[(span >= window ? span - window : spans_ + 1) * row_];
+#pragma omp simd
+      for (Index s = 0; s < row_; ++s) {
+        open_orders[s] += ordered[s] - arrived[s];
+        quiet[s] &= -static_cast<int>((open_orders[s] < owned) & (ordered[s] != too_many));
+        quiet_spans[s] -= quiet[s];
       }
     }
-    return never;
+    for (Index s = 0; s < row_; ++s) {
+      ends[s] = quiet[s] != 0 ? never : std::max(start_of(quiet_spans[s]) - lead_time_, 0.0);
+    }
   }
 
  private:
@@ -75,7 +88,8 @@ class Screen {
   std::span<const double> deliveries_;
   Index spans_ = 0;
   double per_year_ = 0;
-  std::vector<Count> counts_;
+  Index row_ = 0;
+  std::vector<Count> counts_;  // by span and scenario, with a last row that stays empty
   Chains::Column<Count*> aimed_{};
 };
 
