@@ -126,11 +126,11 @@ def as_in_the_thesis(variables):
     )
 
 
-def table_runs(name, seeds, method=as_in_the_thesis):
+def table_runs(name, seeds):
     """Return each run's result, and whether it reached what the table shows."""
     fun, starts, reached = TABLES[name]
     results = [
-        minimize(fun, start, method=method(np.size(start)), seed=seed, budget=20_000)
+        minimize(fun, start, method=as_in_the_thesis(np.size(start)), seed=seed, budget=20_000)
         for start in starts
         for seed in seeds
     ]

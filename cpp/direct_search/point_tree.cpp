@@ -7,8 +7,9 @@
 namespace overhaul::direct_search {
 namespace {
 
-constexpr Index leaf_size = 16;
-constexpr int most_leaves_read = 16;
+// A long history does not fit the cache, where a few large leaves are read faster than many small.
+constexpr Index leaf_size = 64;
+constexpr int most_leaves_read = 6;
 constexpr double lopsided = 0.8;  // share of a branch's points on one side
 
 double squared_distance(View from, const double* to, double scale = 1) {
@@ -111,7 +112,9 @@ const PointTree::Node& PointTree::nearest_leaf(View from) {
   unread_.pop_back();
   while (node->below) {
     const double gap = from[node->axis] - node->cut;
-    unread_.emplace_back(std::max(least, gap * gap), (gap < 0 ? node->above : node->below).get());
+    const Node* const passed = (gap < 0 ? node->above : node->below).get();
+    __builtin_prefetch(passed);
+    unread_.emplace_back(std::max(least, gap * gap), passed);
     std::ranges::push_heap(unread_, std::greater{}, &Branch::first);
     node = (gap < 0 ? node->below : node->above).get();
   }

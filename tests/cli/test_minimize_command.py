@@ -124,6 +124,24 @@ def test_a_killed_search_resumes_to_the_same_answer(workspace, ending):
     assert solved(workspace, "p.toml") == resumed | {"resumed": 0}
 
 
+@pytest.mark.parametrize("table", ["[mads]\ncovering = true", "[mads.covering]\nradius = 0.5"])
+def test_covering_looks_beyond_a_jump(workspace, table):
+    settings = f"x0 = [0]\nbudget = 25\n{table}\n"
+    write_problem("awk '{ print ($1 > 0.11 && $1 < 0.19) ? -1 : $1 }' \"$1\"", settings)
+    assert solved(workspace, "p.toml")["fun"] == -1
+
+
+def test_a_program_is_told_which_oracle_to_be(workspace):
+    script = (
+        """cut -d' ' -f2 "$1" >> asked; awk '{ print ($1 - 0.3)^2 + 0.001 * (1 - $2) }' "$1" """
+    )
+    write_problem(script, "[mads]\nnoise = [1e-3, 1e-6]")
+    result = solved(workspace, "p.toml")
+    assert (result["x"], result["noise"]) == (pytest.approx([0.3], abs=0.002), 1e-6)
+    asked = Path("asked").read_text().split()
+    assert (asked[0], asked[-1], asked) == ("0", "1", sorted(asked))
+
+
 def test_a_changed_program_does_not_resume(workspace):
     workspace.run("minimize problem.toml --budget 2")
     workspace.edit("box.sh", "1.5", "2.5")
@@ -146,6 +164,7 @@ def test_a_changed_program_does_not_resume(workspace):
         ('"problem.checkpoint"', '"box.sh"', "box.sh: is not a checkpoint"),
         ('"mads"', '"ego"', "line 15: the table [mads] needs method = 'mads'"),
         ('"quadratic"', '"cubic"', "line 16: unknown search 'cubic'"),
+        ("[mads]", "[mads]\ncovering = { radius = -1 }", "line 16: radius must not be negative"),
         ("[mads]", "[mads", "is not a problem in TOML"),
     ],
 )

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from jump_problems import TABLES, counterexample, table_runs
+from manual import run_page
 from overhaul import InputError
 from overhaul.optimize import Covering, Mads, minimize
 
@@ -195,3 +196,7 @@ def test_covering_resumes_and_runs_in_batches(tmp_path):
 def test_bad_options(make, words):
     with pytest.raises(InputError, match=words):
         minimize(np.sum, [0, 0], integrality=True, method=make())
+
+
+def test_the_manual_runs():
+    assert run_page("jumps.md").covered.fun == pytest.approx(-1)

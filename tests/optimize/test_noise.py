@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from manual import run_page
 from noisy_problems import (
     SMOOTH,
     SPHERE_RULE,
@@ -197,3 +198,8 @@ def test_bad_calls():
         minimize(ORACLES, [0])
     with pytest.raises(InputError, match="fun must be a function"):
         minimize([bowl, 3], [0], method=Mads(noise=[2, 1]))
+
+
+def test_the_manual_runs():
+    page = run_page("noise.md")
+    assert (page.several.history.oracle == 2).sum() < page.one.nfev

@@ -28,7 +28,7 @@ def every(periods, horizon):
     )
 
 
-@pytest.mark.parametrize("solver", ["mads", "ego", Mads(search=None)])
+@pytest.mark.parametrize("solver", ["mads", "growing", "ego", Mads(search=None)])
 def test_periodic_finds_the_closed_form_period(solver):
     # Failures are so dear that few happen: the cost rate is (pm + cm (T / scale)^3) / T.
     study = fleet(
@@ -102,6 +102,29 @@ def test_the_thesis_periodic_case_beats_any_common_period():
         rows = [(t, "pm", name) for name in study.components.id for t in range(period, 40, period)]
         rival = evaluate(study, Schedule(rows), scenarios=20_000)
         assert result.evaluation.mean_cost < rival.mean_cost + rival.std_error
+
+
+def test_growing_scenarios_reach_the_same_cost_from_far_fewer():
+    study = fleet(4, horizon=20, scale=[6, 8, 10, 12], spares=4)
+    growing, fixed = (
+        plan(study, method="periodic", solver=solver, search_scenarios=1600, scenarios=20_000)
+        for solver in ("growing", "mads")
+    )
+    assert growing.evaluation.mean_cost == pytest.approx(fixed.evaluation.mean_cost, rel=0.02)
+    assert fixed.searched_scenarios == (400 + 2) * 1600  # the answer also meets running to failure
+    assert growing.searched_scenarios < fixed.searched_scenarios / 2
+
+
+def test_growing_scenarios_are_not_trusted_with_rare_dear_outages():
+    options = {"solver": "growing", "budget": 60, "search_scenarios": 800}
+    result = plan(case("periodic2"), method="periodic", **options, **QUICK)
+    assert result.searched_scenarios == 20 * 50 + (1 + 40 + 2) * 800
+
+
+@pytest.mark.parametrize("options", [{"search_scenarios": 60}, {"budget": 1}, {"budget": 4}])
+def test_growing_scenarios_with_no_room_to_grow(options):
+    result = plan(fleet(2), method="periodic", solver="growing", **options, **QUICK)
+    assert result.evaluation.npv.mean >= 0
 
 
 @pytest.mark.parametrize(

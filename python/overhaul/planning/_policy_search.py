@@ -21,7 +21,9 @@ from overhaul.planning._model import PriceModel
 _GROWTH = (16, 4, 1)  # the scenarios are divided by these in turn
 _FEWEST_SCENARIOS = 50
 # Of a standard error. On common scenarios, nearby schedules share most of their error.
-_NOISE = 0.3
+_NOISE = 0.2
+# A sample whose standard error is a larger share of the cost misses the rare, dear outages.
+_MOST_ERROR = 0.04
 
 
 class Found(NamedTuple):
@@ -75,17 +77,22 @@ class PolicySearch:
         counts = [scenarios // part for part in _GROWTH if scenarios // part >= _FEWEST_SCENARIOS]
         if len(counts) < 2 or budget < 3:
             return self.run(None, "mads", budget, scenarios, batch=1)
-        oracles = [self._objective(count, batch=1) for count in counts]
-        rough = self._minimise(oracles[0], None, "mads", budget // 3)
+        rough = self._minimise(self._objective(counts[0], batch=1), None, "mads", budget // 3)
+        simulated, budget = rough.nfev * counts[0] + scenarios, budget - rough.nfev
         # The spread of the cost varies tenfold between a poor schedule and a good one.
         costs = self._simulator.costs(
             self._actions(rough.x), seed=self._seed, first=FIRST_SEARCH_SCENARIO, count=scenarios
         )
         spread = max(float(costs.std()), 1e-9 * rough.fun, 1e-100)
+        counts = [count for count in counts if spread / math.sqrt(count) <= _MOST_ERROR * rough.fun]
+        if len(counts) < 2:
+            actions, more = self.run(rough.x, "mads", budget, scenarios, batch=1)
+            return Found(actions, simulated + more)
+        oracles = _core.one_of([self._objective(count, batch=1) for count in counts])
         method = Mads(noise=[_NOISE * spread / math.sqrt(count) for count in counts])
-        found = self._minimise(_core.one_of(oracles), rough.x, method, budget - rough.nfev)
-        simulated = rough.nfev * counts[0] + scenarios + np.take(counts, found.history.oracle).sum()
-        return self._checked(found, scenarios, int(simulated))
+        found = self._minimise(oracles, rough.x, method, budget)
+        simulated += int(np.take(counts, found.history.oracle).sum())
+        return self._checked(found, scenarios, simulated)
 
     def _objective(self, scenarios: int, batch: int) -> _core.NativeObjective:
         return self._simulator.objective(
