@@ -3,6 +3,30 @@
 namespace overhaul::direct_search {
 namespace {
 
+constexpr int rows_together = 4;
+
+// The sums of `dot`, in its order, for rows that share each load of b.
+void dot_together(const double* rows, Index stride, const double* b, Index n, double* products) {
+  using Pair = double __attribute__((vector_size(16)));
+  const auto pair_at = [](const double* values) { return Pair{values[0], values[1]}; };
+  std::array<Pair, rows_together> low{};
+  std::array<Pair, rows_together> high{};
+  Index i = 0;
+  for (; i + 4 <= n; i += 4) {
+    for (int k = 0; k < rows_together; ++k) {
+      low[k] += pair_at(rows + k * stride + i) * pair_at(b + i);
+      high[k] += pair_at(rows + k * stride + i + 2) * pair_at(b + i + 2);
+    }
+  }
+  for (; i < n; ++i) {
+    for (int k = 0; k < rows_together; ++k) low[k][0] += rows[k * stride + i] * b[i];
+  }
+  for (int k = 0; k < rows_together; ++k) {
+    const Pair sum = low[k] + high[k];
+    products[k] = sum[0] + sum[1];
+  }
+}
+
 void rotate(double* a, double* b, Index n, double cosine, double sine) {
   for (Index k = 0; k < n; ++k) {
     const double first = a[k];
@@ -35,24 +59,32 @@ bool clear_entry(Matrix<double>& matrix, Matrix<double>& vectors, Index p, Index
 
 }  // namespace
 
+void dot_rows(const Matrix<double>& matrix, Index first, const double* b, Index n,
+              std::span<double> products) {
+  Index row = 0;
+  for (; row + rows_together <= std::ssize(products); row += rows_together) {
+    dot_together(matrix[first + row], matrix.columns(), b, n, &products[row]);
+  }
+  for (; row < std::ssize(products); ++row) products[row] = dot(matrix[first + row], b, n);
+}
+
 Vector times(const Matrix<double>& matrix, View vector) {
   Vector product(matrix.rows());
-  for (Index i = 0; i < matrix.rows(); ++i) {
-    product[i] = dot(matrix[i], vector.data(), matrix.columns());
-  }
+  dot_rows(matrix, 0, vector.data(), matrix.columns(), product);
   return product;
 }
 
 bool factorise(Matrix<double>& matrix) {
   // By columns, whose entries do not wait for each other.
-  for (Index j = 0; j < matrix.rows(); ++j) {
-    const double pivot = matrix[j][j] - dot(matrix[j], matrix[j], j);
+  const Index n = matrix.rows();
+  Vector known(n);
+  for (Index j = 0; j < n; ++j) {
+    dot_rows(matrix, j, matrix[j], j, std::span(known).subspan(j));
+    const double pivot = matrix[j][j] - known[j];
     if (std::isnan(pivot) || pivot <= 0) return false;
     matrix[j][j] = std::sqrt(pivot);
     const double inverse = 1 / matrix[j][j];
-    for (Index i = j + 1; i < matrix.rows(); ++i) {
-      matrix[i][j] = (matrix[i][j] - dot(matrix[i], matrix[j], j)) * inverse;
-    }
+    for (Index i = j + 1; i < n; ++i) matrix[i][j] = (matrix[i][j] - known[i]) * inverse;
   }
   return true;
 }

@@ -25,6 +25,9 @@ inline void add_multiple(double* sum, double factor, const double* term, Index n
   for (Index i = 0; i < n; ++i) sum[i] += factor * term[i];
 }
 
+// products[i] = dot(matrix[first + i], b, n), to the bit, but several at a time.
+void dot_rows(const Matrix<double>& matrix, Index first, const double* b, Index n,
+              std::span<double> products);
 Vector times(const Matrix<double>& matrix, View vector);
 
 // Replaces the lower triangle by L with L L' = matrix. False if it is not positive definite.

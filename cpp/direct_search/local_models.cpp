@@ -95,8 +95,11 @@ bool LocalModels::factorise_kernel() {
   const Index count = shaped_.rows();
   factor_ = {count, count};
   for (Index k = 0; k < count; ++k) {
-    for (Index l = 0; l <= k; ++l) factor_[k][l] = kernel(dot(shaped_[k], shaped_[l], n_));
-    factor_[k][k] += slack(dot(shaped_[k], shaped_[k], n_));
+    const std::span<double> row(factor_[k], k + 1);
+    dot_rows(shaped_, 0, shaped_[k], n_, row);
+    const double squares = row[k];
+    for (double& entry : row) entry = kernel(entry);
+    row[k] += slack(squares);
   }
   return factorise(factor_);
 }
