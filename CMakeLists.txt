@@ -90,6 +90,7 @@ endif()
 foreach(instruction_set IN LISTS instruction_sets)
   add_library(kernels_${instruction_set} OBJECT cpp/kriging/correlation_kernel.cpp
                                                 cpp/kriging/triangle_kernel.cpp
+                                                cpp/planning/counts_kernel.cpp
                                                 cpp/simulation/continuous_kernel.cpp
                                                 cpp/simulation/relaxed_kernel.cpp
                                                 cpp/simulation/yearly_kernel.cpp)

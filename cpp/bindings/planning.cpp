@@ -41,8 +41,8 @@ Renewals make_renewals(const Doubles& from_new, const Doubles& from_start) {
 Problem make_problem(const Fleet& fleet, const Renewals& renewals, bool yearly,
                      Index cells_per_date, double cell_length, const Doubles& date_discount,
                      const Doubles& cell_discount, const Array<int>& year_of_date,
-                     const Doubles& pm_cost, const Array<int>& earliest_date,
-                     const Doubles& burst) {
+                     const Doubles& pm_cost, const Array<int>& earliest_date, const Doubles& burst,
+                     InstructionSet set) {
   Problem problem{.fleet = fleet,
                   .grid = {.cells_per_date = cells_per_date,
                            .yearly = yearly,
@@ -54,7 +54,8 @@ Problem make_problem(const Fleet& fleet, const Renewals& renewals, bool yearly,
                   .pm_cost = sized(pm_cost, fleet.components()),
                   .earliest_date = sized(earliest_date, fleet.components()),
                   .burst = sized(burst, fleet.components()),
-                  .members = fleet.members()};
+                  .members = fleet.members(),
+                  .loops = OVERHAUL_KERNEL(set, count_loops)()};
   const Grid& grid = problem.grid;
   require_fit(renewals, fleet, grid);
   require(grid.dates() > 0 && cells_per_date > 0 && cell_length > 0 &&
@@ -161,7 +162,7 @@ void bind_planning(py::module_& module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), "fleet"_a, "renewals"_a, py::kw_only(), "yearly"_a,
            "cells_per_date"_a, "cell_length"_a, "date_discount"_a, "cell_discount"_a,
-           "year_of_date"_a, "pm_cost"_a, "earliest_date"_a, "burst"_a)
+           "year_of_date"_a, "pm_cost"_a, "earliest_date"_a, "burst"_a, "instruction_set"_a)
       .def("respond", &respond, py::kw_only(), "per_pm"_a, "per_spending"_a, "budget"_a,
            "counted"_a, "per_order"_a, "threads"_a)
       .def("gains_from_waiting", &gains, "counted"_a, "per_order"_a);

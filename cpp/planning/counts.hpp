@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "runtime/instruction_set.hpp"
 #include "runtime/matrix.hpp"
 
 namespace overhaul {
@@ -24,18 +25,23 @@ struct Burst {
   double per_order;
 };
 
-// Adds a component to a law, whose rows hold P(N >= count).
-void add_to_law(Matrix<double>& law, const Burst& burst, const double* means);
+// Compiled for each instruction set, with the same bits on all.
+struct CountLoops {
+  // Adds a component to a law, whose rows hold P(N >= count).
+  void (*add_to_law)(Matrix<double>& law, const Burst& burst, const double* means);
 
-// Given the cost of each count after a component is added, gives the mean cost before. The last
-// row also stands for all larger counts.
-void expect_over(const Matrix<double>& after, const Burst& burst, const double* means,
-                 Matrix<double>& before);
+  // Given the cost of each count after a component is added, gives the mean cost before. The last
+  // row also stands for all larger counts.
+  void (*expect_over)(const Matrix<double>& after, const Burst& burst, const double* means,
+                      Matrix<double>& before);
 
-// The mean cost of one more order of a component, given the law of the count before it is added
-// and the cost after.
-void marginal_cost(const Matrix<double>& law, const Matrix<double>& after, const Burst& burst,
-                   double* prices);
+  // The mean cost of one more order of a component, given the law of the count before it is added
+  // and the cost after.
+  void (*marginal_cost)(const Matrix<double>& law, const Matrix<double>& after, const Burst& burst,
+                        double* prices);
+};
+
+OVERHAUL_DECLARE_KERNEL(CountLoops count_loops())
 
 // P(N >= first + j) for each j, where N is the binomial, Poisson or negative binomial count with
 // this mean and variance.

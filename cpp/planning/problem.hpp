@@ -6,6 +6,7 @@
 #include <limits>
 #include <vector>
 
+#include "planning/counts.hpp"
 #include "simulation/model.hpp"
 
 namespace overhaul {
@@ -43,6 +44,7 @@ struct Problem {
   std::vector<int> earliest_date;
   std::vector<double> burst;  // mean failures within a lead time that has any, at least 1
   std::vector<std::vector<int>> members;
+  CountLoops loops;
 
   // The discounted cost of a PM, infinite where it is not allowed.
   [[nodiscard]] double pm_price(Index component, Index date) const {

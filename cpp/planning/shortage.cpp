@@ -197,7 +197,7 @@ Matrix<double> Shortage::tails(Index k, std::span<const int> group, const std::v
     const Index needed = std::ranges::min(first) > most ? 0 : std::ranges::max(first) + rows - 1;
     Matrix<double> law(std::clamp<Index>(needed, 0, most) + 1, cells_);
     std::fill_n(law[0], cells_, 1.0);
-    for (const int i : others) add_to_law(law, Burst(problem_.burst[i]), orders_[i]);
+    for (const int i : others) problem_.loops.add_to_law(law, Burst(problem_.burst[i]), orders_[i]);
     for (Index row = 0; row < rows; ++row) {
       for (Index cell = 0; cell < cells_; ++cell) {
         const Index count = std::max<Index>(first[cell] + row, 0);

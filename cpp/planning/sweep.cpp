@@ -100,17 +100,17 @@ class Sweep {
     cost_after_[size - 1] = shortage_.cost_by_count(stock, group);
     for (Index turn = size - 1; turn > 0; --turn) {
       const int i = group[turn];
-      expect_over(cost_after_[turn], Burst(problem_.burst[i]), shortage_.open_orders(i),
-                  cost_after_[turn - 1]);
+      problem_.loops.expect_over(cost_after_[turn], Burst(problem_.burst[i]),
+                                 shortage_.open_orders(i), cost_after_[turn - 1]);
     }
     Matrix<double> law(cost_after_[size - 1].rows(), grid_.cells());
     std::fill_n(law[0], grid_.cells(), 1.0);
     for (Index turn = 0; turn < size; ++turn) {
       const int i = group[turn];
       const Burst burst(problem_.burst[i]);
-      marginal_cost(law, cost_after_[turn], burst, check_price_.data());
+      problem_.loops.marginal_cost(law, cost_after_[turn], burst, check_price_.data());
       respond(i);
-      add_to_law(law, burst, shortage_.open_orders(i));
+      problem_.loops.add_to_law(law, burst, shortage_.open_orders(i));
     }
   }
 

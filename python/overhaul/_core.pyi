@@ -91,6 +91,7 @@ class Problem:
         pm_cost: _Floats,
         earliest_date: _Integers,
         burst: _Floats,
+        instruction_set: InstructionSet,
     ) -> None: ...
     def respond(
         self,

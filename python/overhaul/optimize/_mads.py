@@ -98,7 +98,7 @@ class Mads(Method):
             quadratic="quadratic" in search,
             vns="vns" in search,
             search=OwnSearch(own_steps, task.box, frame) if own_steps else None,
-            covering=self.covering and self.covering._settings(task.box, frame),
+            covering=None if self.covering is None else self.covering._settings(task.box, frame),
             decrease=self.decrease,
             noise=self._errors(),
             curvature=self.curvature,

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from overhaul import _core
 from overhaul._arrays import Flags, Floats, Integers
+from overhaul._threads import instruction_set
 from overhaul.fleet._actions import Actions
 from overhaul.fleet._limits import PLANNING_SLACK
 from overhaul.fleet._simulator import core_fleet
@@ -99,6 +100,7 @@ class PriceModel:
             pm_cost=components.pm_cost,
             earliest_date=earliest,
             burst=self.bursts,
+            instruction_set=instruction_set(),
         )
 
     def run_to_failure(self) -> Draft:
