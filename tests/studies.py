@@ -29,3 +29,11 @@ def fleet(count=1, *, spares=1, lead_time=1, price=None, outage_cost=1000, **giv
         "discount_rate": 0.05,
     }
     return overhaul.Study(components=columns, **settings | given)
+
+
+def bits(inputs, scenarios=1601, **options):
+    result = overhaul.evaluate(*inputs, scenarios=scenarios, seed=1, **options)
+    years = dict(vars(result.by_year))
+    arrays = [*years.pop("empty_stock_probability").values(), *years.values()]
+    arrays += [result.costs, result.npv.values]
+    return repr(result), repr(result.npv), [array.tobytes() for array in arrays]

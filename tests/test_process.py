@@ -24,9 +24,17 @@ def output_of(script):
 
 
 def test_import_loads_nothing_heavy():
-    loaded = set(output_of("import sys, overhaul, overhaul.cli; print(*sys.modules)"))
+    loaded = set(output_of("import sys, overhaul.cli; from overhaul import *; print(*sys.modules)"))
     assert "overhaul" in loaded
-    assert not loaded & {"scipy", "pandas", "matplotlib", "jinja2", "openpyxl"}
+    assert not loaded & {
+        "scipy",
+        "pandas",
+        "matplotlib",
+        "jinja2",
+        "openpyxl",
+        "dask",
+        "distributed",
+    }
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from overhaul import InputError, Schedule, _core, _threads, evaluate
-from studies import case, case_schedule, fleet
+from studies import bits, case, case_schedule, fleet
 
 
 def mixed_laws(clock):
@@ -29,14 +29,6 @@ def inputs(request):
         return mixed_laws(request.param)
     study = case(request.param)
     return study, case_schedule(request.param, study)
-
-
-def bits(inputs, scenarios=1601, **options):
-    result = evaluate(*inputs, scenarios=scenarios, seed=1, **options)
-    years = dict(vars(result.by_year))
-    arrays = [*years.pop("empty_stock_probability").values(), *years.values()]
-    arrays += [result.costs, result.npv.values]
-    return repr(result), repr(result.npv), [array.tobytes() for array in arrays]
 
 
 @pytest.mark.parametrize("scenarios", [1001, 2100])

@@ -1,29 +1,19 @@
 """When to replace each component of an ageing fleet, and how many spares to hold."""
 
-from overhaul._errors import InputError
-from overhaul.files._schedule import read_schedule, write_schedule
-from overhaul.files._study import read_study
-from overhaul.fleet._evaluate import Evaluation, evaluate
-from overhaul.fleet._fit import LifetimeFit, fit_lifetime
-from overhaul.fleet._schedule import Schedule
-from overhaul.fleet._sensitivity import screen_study
-from overhaul.fleet._study import Study
-from overhaul.planning._app_options import App
-from overhaul.planning._plan import Plan, plan
+import importlib
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "App",
-    "Evaluation",
-    "InputError",
-    "LifetimeFit",
-    "Plan",
-    "Schedule",
-    "Study",
-    "evaluate",
-    "fit_lifetime",
-    "plan",
-    "read_schedule",
-    "read_study",
-    "screen_study",
-    "write_schedule",
-]
+if TYPE_CHECKING:
+    from overhaul._public import *  # noqa: F403
+else:
+    # On first use, so that the command can take over Ctrl-C before NumPy is loaded.
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            public = importlib.import_module("overhaul._public")
+            globals().update({each: vars(public)[each] for each in ["__all__", *public.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module 'overhaul' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

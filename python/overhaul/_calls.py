@@ -1,13 +1,11 @@
-"""Calling the user's functions: checks, executors and callbacks."""
+"""Calling the user's functions: checks, batches and callbacks."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from overhaul._errors import InputError, quote
+from overhaul._executors import Executor, submit
 from overhaul._progress import report_progress
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 def require_function(name: str, value: object, *, optional: bool = False) -> None:
@@ -15,16 +13,11 @@ def require_function(name: str, value: object, *, optional: bool = False) -> Non
         raise InputError(f"{name} must be a function, not {quote(value)}")
 
 
-def require_executor(executor: object) -> None:
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures executor, not {quote(executor)}")
-
-
 def call_all(
-    calls: Sequence[Callable[[], Any]], executor: "Executor | None", activity: str = ""
+    calls: Sequence[Callable[[], Any]], executor: Executor | None, activity: str = ""
 ) -> list[Any]:
     """Return the results in the order of the calls, whichever ends first."""
-    futures = [] if executor is None else [executor.submit(call) for call in calls]
+    futures = [] if executor is None else [submit(executor, call) for call in calls]
     results = []
     try:
         for wait in [future.result for future in futures] or calls:

@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from overhaul._errors import InputError
-from overhaul.cli import _evaluate, _example, _fit, _minimize, _plan
-from overhaul.cli._terminal import standard_error
+from overhaul.cli import _batch, _evaluate, _example, _fit, _minimize, _plan
+from overhaul.cli._terminal import UnfinishedError, cause_of, standard_error
 
 _COMMANDS = {
     "example": (_example, "list the bundled examples, or write one out to edit"),
     "plan": (_plan, "choose when to replace each component and how many spares to buy"),
+    "batch": (_batch, "plan many studies, on this machine or on a Dask cluster"),
     "evaluate": (_evaluate, "simulate the cost and risk of a schedule"),
     "fit": (_fit, "estimate a lifetime law from failure records"),
     "minimize": (_minimize, "optimise the inputs of an external program"),
@@ -53,8 +54,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             terminal.quiet = args.quiet
             args.run(args)
             sys.stdout.flush()
-        except _minimize.NoSolutionError as error:
-            terminal.say(f"error: {error}")
+        except (UnfinishedError, MemoryError) as error:
+            terminal.say(f"error: {cause_of(error)}")
             return 1
         except InputError as error:
             terminal.say(f"error: {error}")
@@ -65,13 +66,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
             return 1
-        except MemoryError:
-            terminal.say("error: out of memory; try fewer --scenarios")
-            return 1
         except OSError as error:
             terminal.say(f"error: {error.filename or 'output'}: {error.strerror or error}")
             return 1
         except Exception as error:
-            terminal.say(f"internal error: {type(error).__name__}: {error}")
+            terminal.say(cause_of(error))
             return 1
     return 0

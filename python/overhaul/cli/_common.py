@@ -19,12 +19,16 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "study", metavar="STUDY", help=f"a study file, or one of {', '.join(STUDIES)}"
     )
+    add_sampling_arguments(parser)
+    parser.add_argument("--report", metavar="FILE.html", help="also write a report")
+
+
+def add_sampling_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scenarios", type=int, default=100_000, metavar="N", help="to simulate (100000)"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="of the scenarios (0)")
     parser.add_argument("--threads", type=int, metavar="N", help="to use (all available)")
-    parser.add_argument("--report", metavar="FILE.html", help="also write a report")
 
 
 def open_study(name: str) -> tuple[Study, list[Path]]:

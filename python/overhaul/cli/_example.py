@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from overhaul import _checks
-from overhaul._atomic import make_folder, refusing_bad_path, write_atomically
+from overhaul._atomic import all_or_none, make_folder, refusing_bad_path, write_atomically
 from overhaul._errors import InputError
 from overhaul.cli._terminal import show, show_json
 
@@ -44,8 +44,9 @@ def run(args: argparse.Namespace) -> None:
         if differs:
             raise InputError(f"{path}: already exists with other content; choose another --out")
     make_folder(args.out)
-    for path, content in contents.items():
-        write_atomically(path, content)
+    with all_or_none():
+        for path, content in contents.items():
+            write_atomically(path, content)
     files = [str(path) for path in contents]
     if args.json:
         show_json({"files": files})

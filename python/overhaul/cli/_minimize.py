@@ -9,11 +9,7 @@ from typing import Any
 
 from overhaul import _checks
 from overhaul._figures import counted
-from overhaul.cli._terminal import show, show_json
-
-
-class NoSolutionError(Exception):
-    """The search ran, and found no feasible point."""
+from overhaul.cli._terminal import UnfinishedError, show, show_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         show(_lines(result, problem.run.resumed, checkpoint))
     if result.reason in ("failed", "infeasible"):
-        raise NoSolutionError(result.message)
+        raise UnfinishedError(result.message)
 
 
 def _lines(result: Any, resumed: int, checkpoint: object) -> list[str]:

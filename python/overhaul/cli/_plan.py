@@ -2,13 +2,15 @@
 
 import argparse
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from overhaul._atomic import make_folder
+from overhaul._atomic import all_or_none, make_folder
 from overhaul._errors import InputError
 from overhaul.cli._common import add_study_arguments, check_output, check_report, open_study
-from overhaul.cli._summary import evaluation_fields, plan_lines, study_line
-from overhaul.cli._terminal import attributes, show, show_json
+from overhaul.cli._summary import plan_fields, plan_lines, study_line
+from overhaul.cli._terminal import show, show_json
 from overhaul.files._schedule import write_schedule
 from overhaul.files._tables import read_table
 from overhaul.fleet._schedule import SCHEDULE_LAYOUT
@@ -18,6 +20,10 @@ from overhaul.planning._plan import METHODS, plan
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     parser.add_argument("--out", metavar="DIR", help="where to write schedule.csv (STUDY-plan)")
+    add_planning_arguments(parser)
+
+
+def add_planning_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--xlsx", action="store_true", help="also write schedule.xlsx")
     parser.add_argument("--method", default="prices", metavar="M", help=", ".join(METHODS))
     parser.add_argument(
@@ -28,43 +34,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--solver", metavar="S", help="of the method periodic: mads, growing, ego")
 
 
+def planning_options(args: argparse.Namespace) -> dict[str, Any]:
+    names = ("method", "risk", "scenarios", "seed", "budget", "search_scenarios", "solver")
+    return {name: getattr(args, name) for name in names}
+
+
 def run(args: argparse.Namespace) -> None:
     study, inputs = open_study(args.study)
     folder = Path(f"{inputs[0].stem}-plan" if args.out is None else args.out)
-    schedules = [folder / "schedule.csv"] + [folder / "schedule.xlsx"] * args.xlsx
-    for path in schedules:
-        check_output(path, inputs)
-        _check_replaceable(path)
+    schedules = schedule_paths(folder, xlsx=args.xlsx)
+    check_schedules(schedules, inputs)
     check_report(args.report, inputs)
-    result = plan(
-        study,
-        method=args.method,
-        risk=args.risk,
-        scenarios=args.scenarios,
-        seed=args.seed,
-        threads=args.threads,
-        budget=args.budget,
-        search_scenarios=args.search_scenarios,
-        solver=args.solver,
-    )
-    make_folder(folder)
-    for path in schedules:
-        write_schedule(path, result.schedule)
+    result = plan(study, threads=args.threads, **planning_options(args))
     written = [str(path) for path in schedules]
-    if args.report is not None:
-        from overhaul.report import write_report
+    make_folder(folder)
+    with all_or_none():
+        for path in schedules:
+            write_schedule(path, result.schedule)
+        if args.report is not None:
+            from overhaul.report import write_report
 
-        make_folder(Path(args.report).parent)
-        write_report(args.report, result)
-        written.append(args.report)
+            make_folder(Path(args.report).parent)
+            write_report(args.report, result)
+            written.append(args.report)
     if args.json:
-        own = attributes(result, without=("schedule", "evaluation"))
-        extra = {"spares_curve": result.spares_curve, "files": written}
-        show_json(evaluation_fields(result.evaluation) | own | extra)
+        show_json(plan_fields(result) | {"files": written})
     else:
         show(
             [study_line(args.study, study), *plan_lines(result), "", f"Wrote {', '.join(written)}"]
         )
+
+
+def schedule_paths(folder: Path, *, xlsx: bool) -> list[Path]:
+    return [folder / "schedule.csv"] + [folder / "schedule.xlsx"] * xlsx
+
+
+def check_schedules(paths: Sequence[Path], inputs: Sequence[Path]) -> None:
+    for path in paths:
+        check_output(path, inputs)
+        _check_replaceable(path)
 
 
 def _check_replaceable(path: Path) -> None:

@@ -18,6 +18,11 @@ def evaluation_fields(evaluation: Evaluation) -> dict[str, Any]:
     return attributes(evaluation, without=("costs", "inputs")) | {"npv": npv}
 
 
+def plan_fields(plan: Plan) -> dict[str, Any]:
+    own = attributes(plan, without=("schedule", "evaluation"))
+    return evaluation_fields(plan.evaluation) | own | {"spares_curve": plan.spares_curve}
+
+
 def study_line(name: str, study: Study) -> str:
     parts = [
         counted(len(study.components), "component"),

@@ -13,11 +13,16 @@ from typing import Any
 
 import numpy as np
 
+from overhaul._errors import InputError
 from overhaul._progress import LOGGER
 
 _SILENT_SECONDS = 1.0  # a short run shows no progress
 _REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 3.0  # between lines, when standard error is not a terminal
+
+
+class UnfinishedError(Exception):
+    """The input was good, but the command could not give all that was asked."""
 
 
 class Terminal(logging.Handler):
@@ -70,17 +75,33 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in str(text))
 
 
+def cause_of(error: Exception) -> str:
+    if isinstance(error, InputError | UnfinishedError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; try fewer --scenarios"
+    return f"internal error: {type(error).__name__}: {error}"
+
+
+def _terminals() -> list[Terminal]:
+    return [handler for handler in LOGGER.handlers if isinstance(handler, Terminal)]
+
+
+def say(message: str) -> None:
+    for terminal in _terminals():
+        terminal.say(message)
+
+
 def show(lines: list[str]) -> None:
-    for handler in LOGGER.handlers:
-        if isinstance(handler, Terminal):
-            handler.erase_progress()
+    for terminal in _terminals():
+        terminal.erase_progress()
     encoding = sys.stdout.encoding or "utf-8"
     text = "\n".join(printable(line).rstrip() for line in lines)
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def show_json(result: Mapping[str, Any]) -> None:
-    show(json.dumps(_plain(result), indent=2, allow_nan=False).splitlines())
+    show(json.dumps(plain(result), indent=2, allow_nan=False).splitlines())
 
 
 def attributes(result: Any, *, without: tuple[str, ...] = ()) -> dict[str, Any]:
@@ -89,14 +110,14 @@ def attributes(result: Any, *, without: tuple[str, ...] = ()) -> dict[str, Any]:
     return {name: getattr(result, name) for name in names if name[0] != "_" and name not in without}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Convert to JSON's types, in which a number that is not finite is null."""
     if dataclasses.is_dataclass(value):
         value = attributes(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(each) for key, each in value.items()}
+        return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

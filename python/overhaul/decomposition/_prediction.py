@@ -4,19 +4,18 @@ import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
-from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
+from overhaul._calls import asks_to_stop, call_all, require_function
 from overhaul._errors import InputError, quote
+from overhaul._executors import Executor, require_executor
 from overhaul._progress import report_progress
+from overhaul._results import Stored
 from overhaul.decomposition._blocks import Block, block_of, distance, listed, number_from, shape_of
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +41,7 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Coordination:
+class Coordination(Stored):
     x: tuple[Block, ...]
     multipliers: tuple[Block, ...] = field(repr=False)
     fun: float
@@ -63,7 +62,7 @@ def decompose(
     iterations: int = 100,
     tolerance: float = 1e-8,
     keep_multipliers: bool = True,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     callback: Callable[[Coordination], object] | None = None,
 ) -> Coordination:
     """Solve the subproblems of coupled subsystems over and over, until they agree.

@@ -3,20 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, Integers, frozen
-from overhaul._calls import asks_to_stop, call_all, require_executor, require_function
+from overhaul._calls import asks_to_stop, call_all, require_function
 from overhaul._errors import InputError
+from overhaul._executors import Executor, require_executor
 from overhaul._progress import report_progress
+from overhaul._results import Stored
 from overhaul.decomposition._auxiliary import Auxiliary, Step
 from overhaul.decomposition._blocks import Block, array_of, listed, number_from
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _RECORD_SPACING = 1.1  # some 25 records for each tenfold of the iterations
 
@@ -31,7 +30,7 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Approximation:
+class Approximation(Stored):
     x: Block
     average: Block  # of all the iterates, each weighted by the step taken from it
     nit: int
@@ -51,7 +50,7 @@ def stochastic_app(
     difference: float = 1e-3,
     iterations: int = 1000,
     seed: int = 0,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     callback: Callable[[Approximation], object] | None = None,
 ) -> Approximation:
     """Minimise the mean of a convex cost, with one draw `w = sample(rng)` per iteration.

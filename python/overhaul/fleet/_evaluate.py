@@ -3,14 +3,13 @@
 import math
 import warnings
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
-from overhaul._calls import require_executor
+from overhaul._executors import Executor, Loan, require_executor
+from overhaul._results import Stored, lazy
 from overhaul._threads import thread_count
 from overhaul.fleet._actions import Actions, actions_of, broken_limits, planned_costs, sum_by_year
 from overhaul.fleet._schedule import Schedule
@@ -18,14 +17,11 @@ from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._statistics import summarise
 from overhaul.fleet._study import Study, require_study
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
 MAX_SCENARIOS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class ByYear:
+class ByYear(Stored):
     """Means for each year of the study. The costs are discounted and add up to the totals."""
 
     pms: Floats
@@ -39,7 +35,7 @@ class ByYear:
 
 
 @dataclass(frozen=True, eq=False)
-class NetPresentValue:
+class NetPresentValue(Stored):
     """The reference schedule's cost less this one's, scenario by scenario."""
 
     mean: float
@@ -60,7 +56,7 @@ class Inputs:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Stored):
     """The life-cycle cost of a schedule. All costs are discounted to the start of the study."""
 
     __module__ = "overhaul"
@@ -78,8 +74,9 @@ class Evaluation:
     by_year: ByYear = field(repr=False)
     costs: Floats = field(repr=False)
     inputs: Inputs = field(repr=False)
+    _loan: Loan = field(repr=False, default_factory=Loan)
 
-    @cached_property
+    @lazy
     def npv(self) -> NetPresentValue:
         """The saving against the reference schedule, simulated when first asked for."""
         study = self.inputs.study
@@ -90,6 +87,7 @@ class Evaluation:
                 actions_of(study, self.inputs.against),
                 seed=self.seed,
                 scenarios=self.scenarios,
+                executor=self._loan.executor(),
                 activity="Simulating the reference",
             )
             values = reference.costs
@@ -110,13 +108,14 @@ def evaluate(
     scenarios: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> Evaluation:
     """Simulate a schedule, or running to failure if there is none.
 
     The NPV is taken against the schedule `against`, by default running to failure, on common
     random numbers. The same seed gives the same bits on any number of threads, and through any
-    concurrent.futures `executor`. A schedule that breaks a limit of the study raises a warning.
+    `executor`, of concurrent.futures or a Dask client, which also takes the NPV while it is open.
+    A schedule that breaks a limit of the study raises a warning.
     """
     scenarios, seed = checked_sampling(study, scenarios, seed)
     require_executor(executor)
@@ -132,6 +131,10 @@ def evaluate(
 def checked_sampling(study: object, scenarios: object, seed: object) -> tuple[int, int]:
     """Check the arguments that every simulating function takes."""
     require_study(study)
+    return checked_scenarios(scenarios, seed)
+
+
+def checked_scenarios(scenarios: object, seed: object) -> tuple[int, int]:
     return (
         _checks.whole("scenarios", scenarios, low=1, high=MAX_SCENARIOS),
         _checks.whole("seed", seed, high=2**64 - 1),
@@ -144,7 +147,7 @@ def measure(
     inputs: Inputs,
     scenarios: int,
     seed: int,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> Evaluation:
     study = simulator.study
     sample = simulator.sample(actions, seed=seed, scenarios=scenarios, executor=executor)
@@ -174,4 +177,5 @@ def measure(
         ),
         costs=frozen(sample.costs),
         inputs=inputs,
+        _loan=Loan(executor),
     )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from overhaul._arrays import Floats
 from overhaul._checks import choice
 from overhaul._errors import InputError
+from overhaul._results import Stored
 from overhaul._table import Table
 from overhaul.fleet._estimate import Estimate, LocationProfile
 from overhaul.fleet._likelihood import LIKELIHOODS
@@ -22,7 +23,7 @@ _ENOUGH_FAILURES = 10
 
 
 @dataclass(frozen=True)
-class LifetimeFit:
+class LifetimeFit(Stored):
     """A fitted law, with its parameters as a component table and scipy.stats take them.
 
     Attributes

@@ -9,6 +9,7 @@ import numpy as np
 from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote, unknown
+from overhaul._results import Stored
 from overhaul._table import Layout, Table
 
 SCHEDULE_LAYOUT = Layout(
@@ -25,7 +26,7 @@ class Action(NamedTuple):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Schedule:
+class Schedule(Stored):
     """Read-only rows of (year, action, item), in order of date.
 
     The action is "pm" with a component's id, or "buy" with a stock's name, once per spare.

@@ -9,6 +9,7 @@ import numpy as np
 
 from overhaul import _checks
 from overhaul._errors import InputError
+from overhaul._executors import Executor
 from overhaul._threads import thread_count
 from overhaul.fleet._actions import Actions, actions_of
 from overhaul.fleet._evaluate import checked_sampling
@@ -18,8 +19,6 @@ from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study, lead_times
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     from overhaul.surrogates._screening import Screening
 
 
@@ -32,7 +31,7 @@ def screen_study(
     scenarios: int = 10_000,
     seed: int = 0,
     threads: int | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> "Screening":
     """Rank the study's inputs by their effect on the mean cost of a schedule, by Morris's method.
 

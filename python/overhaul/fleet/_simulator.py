@@ -2,23 +2,22 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 
 from overhaul import _core
 from overhaul._arrays import Floats, Integers
+from overhaul._executors import Executor, submit, worker_count
 from overhaul._progress import report_progress
 from overhaul._threads import instruction_set, thread_count
 from overhaul.fleet._actions import Actions, planned_costs
 from overhaul.fleet._hazard_curves import hazard_curves
 from overhaul.fleet._study import Study, lead_times, opening_spares, outage_costs, year_count
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
 _MOST_PARTS = 256
-_PARTS_PER_TASK = 8
+_MOST_PARTS_PER_TASK = 8  # a task that runs cannot be cancelled
+_TASKS_PER_WORKER = 4
 
 _Output = tuple[Floats, Floats, Integers]  # costs, sums by part, and counts of empty stocks
 
@@ -70,7 +69,7 @@ class Simulator:
         *,
         seed: int,
         scenarios: int,
-        executor: "Executor | None" = None,
+        executor: Executor | None = None,
         activity: str = "Simulating",
     ) -> Sample:
         if executor is None:
@@ -100,30 +99,23 @@ class Simulator:
         )
 
     def _distribute(
-        self, actions: Actions, seed: int, scenarios: int, executor: "Executor", activity: str
+        self, actions: Actions, seed: int, scenarios: int, executor: Executor, activity: str
     ) -> _Output:
         part = _part_size(scenarios)
-        step = part * _PARTS_PER_TASK
-        pending = {
-            first: executor.submit(
-                _simulate_block,
-                self.study,
-                actions,
-                seed,
-                first,
-                min(step, scenarios - first),
-                part,
-            )
-            for first in range(0, scenarios, step)
-        }
+        share = scenarios / (part * _TASKS_PER_WORKER * worker_count(executor))
+        step = part * min(math.ceil(share), _MOST_PARTS_PER_TASK)
+        block, pending = partial(_simulate_block, self.study, actions, seed, part), {}
         costs, sums = np.empty(scenarios), []
         empty = np.zeros((len(self.study.stocks), year_count(self.study)), np.int64)
         try:
+            for first in range(0, scenarios, step):
+                count = min(step, scenarios - first)
+                pending[first] = submit(executor, partial(block, first, count))
             for first in list(pending):
                 costs[first : first + step], block_sums, block_empty = pending.pop(first).result()
                 sums.append(block_sums)
                 empty += block_empty
-                report_progress(activity, first, scenarios)
+                report_progress(activity, min(first + step, scenarios), scenarios)
         finally:
             for future in pending.values():
                 future.cancel()
@@ -131,9 +123,8 @@ class Simulator:
 
 
 def _simulate_block(
-    study: Study, actions: Actions, seed: int, first: int, count: int, part: int
+    study: Study, actions: Actions, seed: int, part: int, first: int, count: int
 ) -> _Output:
-    # One thread, because the executor is the parallel level.
     return Simulator(study, 1)._simulate(actions, seed, first, count, part)
 
 

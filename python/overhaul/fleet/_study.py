@@ -10,6 +10,7 @@ import numpy as np
 from overhaul import _checks
 from overhaul._arrays import Floats, Integers
 from overhaul._errors import InputError, SettingError, quote
+from overhaul._results import Stored
 from overhaul._table import Table
 from overhaul.fleet._components import COMPONENT_LAYOUT, MAX_COST, Components, components_of
 from overhaul.fleet._laws import MAX_YEARS
@@ -36,7 +37,7 @@ class Unit:
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Study:
+class Study(Stored):
     """A checked, read-only study. The arguments mirror a study file; times are in years.
 
     `components` is a DataFrame or a mapping of columns: id, shape, scale, pm_cost and cm_cost,

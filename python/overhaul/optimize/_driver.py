@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Future, as_completed
+from functools import partial
 
 from scipy.optimize import OptimizeResult
 
 from overhaul._arrays import Floats
 from overhaul._calls import asks_to_stop
+from overhaul._executors import Executor, submit, worker_count
 from overhaul.optimize._run import Run
 
 Evaluate = Callable[[Floats], list[float]]
@@ -43,18 +45,25 @@ def drive(
 def _evaluate_on(
     executor: Executor, run: Run, evaluate: Evaluate, points: list[Floats]
 ) -> list[list[float]]:
-    futures = {executor.submit(evaluate, point): point for point in points}
+    futures = {submit(executor, partial(evaluate, point)): point for point in points}
+    unsaved = dict(futures)
     try:
         for future in as_completed(futures):
-            if future.cancelled():
-                continue
-            if future.exception() is None:
-                run.save(futures[future], future.result())
-                continue
-            # Those that already run are costly, so they are still awaited and saved.
-            for other in futures:
-                other.cancel()
-        return [future.result() for future in sorted(futures, key=lambda each: each.cancelled())]
+            point = unsaved.pop(future)
+            if (error := future.exception()) is not None:
+                _save_running(unsaved, worker_count(executor) - 1, run)
+                raise error
+            run.save(point, future.result())
+        return [future.result() for future in futures]
     finally:
         for future in futures:
             future.cancel()
+
+
+def _save_running(futures: dict[Future[list[float]], Floats], running: int, run: Run) -> None:
+    """Await the calls under way, which are costly. Dask does not mark them, but they are first."""
+    for future in [each for each in futures if not each.done()][running:]:
+        future.cancel()
+    for future in as_completed([each for each in futures if not each.cancelled()]):
+        if not future.cancelled() and future.exception() is None:
+            run.save(futures[future], future.result())

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
-from overhaul._calls import require_executor, require_function
+from overhaul._calls import require_function
 from overhaul._errors import InputError, SettingError
-from overhaul._threads import thread_count
+from overhaul._executors import Executor, require_executor, worker_count
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._ego import MAX_EVALUATIONS, MAX_VARIABLES
 
@@ -80,7 +79,7 @@ def maximize_quantile(
         Qfei(points, level, replications, initial, iterations),
         budget=budget,
         seed=seed,
-        batch=1 if executor is None else getattr(executor, "_max_workers", thread_count(None)),
+        batch=worker_count(executor),
         checkpoint=checkpoint,
     )
     simulation = Simulation(simulate, rows, level, replications, run.task.seed)

@@ -4,7 +4,6 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
-from overhaul._calls import require_executor, require_function
+from overhaul._calls import require_function
 from overhaul._errors import InputError, unknown
+from overhaul._executors import Executor, require_executor, worker_count
 from overhaul._figures import counted
-from overhaul._threads import thread_count
 from overhaul.optimize._box import box_of
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._mads import Mads
@@ -66,7 +65,7 @@ def minimize(
     if from_scipy:
         method, callback = _as_scipy_means(from_scipy, method, callback)
     if batch is None:
-        batch = 1 if executor is None else getattr(executor, "_max_workers", thread_count(None))
+        batch = worker_count(executor)
     start = box_of(x0, bounds, integrality).start
     oracles = _oracles(fun, method)
     objective = objective_of(oracles[0], args, constraints, tolerate, start)

@@ -4,7 +4,6 @@ import copy
 import hashlib
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from numbers import Real
@@ -16,9 +15,9 @@ from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
 from overhaul._arrays import Floats
-from overhaul._calls import require_executor, require_function
+from overhaul._calls import require_function
+from overhaul._executors import Executor, require_executor, worker_count
 from overhaul._extras import require
-from overhaul._threads import thread_count
 from overhaul.optimize import _fuzzy_problem as problem
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._fuzzy_faces import linear_cuts
@@ -113,7 +112,7 @@ def minimize_fuzzy(
         method=search.relay,
         budget=search.budget,
         seed=seed,
-        batch=1 if executor is None else getattr(executor, "_max_workers", thread_count(None)),
+        batch=worker_count(executor),
         checkpoint=checkpoint,
         program=program,
         keep_history=False,

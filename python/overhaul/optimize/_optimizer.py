@@ -1,6 +1,7 @@
 """Ask and tell, for evaluations that the caller arranges."""
 
 import os
+from array import array
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from scipy.optimize import OptimizeResult
 
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote
+from overhaul._results import check_version
 from overhaul.optimize._box import vector
 from overhaul.optimize._method import Method
 from overhaul.optimize._objective import outputs_of
-from overhaul.optimize._run import Run
+from overhaul.optimize._run import Record, Run
+
+_VERSION = 1
 
 
 class Optimizer:
@@ -20,6 +24,8 @@ class Optimizer:
 
     `constraints` is the number of constraint values that follow the objective in each answer.
     With several oracles, each point that is asked for ends with the number of the one to use.
+
+    A copy or a pickle goes on from the same state, but does not write to the `checkpoint`.
     """
 
     __module__ = "overhaul.optimize"
@@ -38,7 +44,9 @@ class Optimizer:
         batch: int = 1,
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> None:
-        self._run = Run(
+        self._remembered: list[Record] = []
+        self._method = method
+        run = Run(
             x0,
             bounds=bounds,
             method=method,
@@ -49,7 +57,13 @@ class Optimizer:
             target=target,
             batch=batch,
             checkpoint=checkpoint,
+            remembered=self._remembered,
         )
+        self._start(run)
+
+    def _start(self, run: Run) -> None:
+        self._run = run
+        self._points, self._outputs = array("d"), array("d")  # all that was told, in order
         self._answers: dict[int, list[float]] = {}  # by place in the batch
 
     def ask(self) -> list[Floats]:
@@ -68,6 +82,8 @@ class Optimizer:
         outputs = outputs_of("value", value, 1 + self._run.task.constraints)
         self._run.save(points[place], outputs)
         self._answers[place] = outputs
+        self._points.extend(points[place].tolist())
+        self._outputs.extend(outputs)
         if len(self._answers) == len(points):
             answers, self._answers = self._answers, {}
             self._run.gate.tell([answers[place] for place in range(len(points))])
@@ -76,3 +92,33 @@ class Optimizer:
         """Return the result of the batches that are answered in full."""
         self.ask()  # which finds out whether the search has ended
         return self._run.result()
+
+    def __getstate__(self) -> dict[str, Any]:
+        task, box = self._run.task, self._run.task.box
+        arguments = {
+            "x0": box.start.tolist() if task.start_given else None,
+            "bounds": np.column_stack([box.lower, box.upper]).tolist(),
+            "integrality": box.integer.tolist(),
+            "method": self._method,
+            "target": self._run.target,
+        } | {name: getattr(task, name) for name in ("budget", "seed", "constraints", "batch")}
+        points = np.reshape(self._points, (-1, len(box.lower) + (task.oracles > 1))).tolist()
+        outputs = np.reshape(self._outputs, (-1, 1 + task.constraints)).tolist()
+        return {
+            "version": _VERSION,
+            "arguments": arguments,
+            "remembered": list(self._remembered),
+            "told": list(zip(points, outputs, strict=True)),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Tell a new search the same answers, since a solver is a function of them and its seed."""
+        check_version("Optimizer", state, _VERSION)
+        self._method, self._remembered = state["arguments"]["method"], state["remembered"]
+        self._start(Run(**state["arguments"], remembered=self._remembered))
+        try:
+            for point, outputs in state["told"]:
+                self.tell(point, outputs)
+        except InputError:  # another release asks for other points: resume as from a checkpoint
+            self._remembered = [*self._remembered, *state["told"]]
+            self._start(Run(**state["arguments"], remembered=self._remembered))

@@ -19,6 +19,8 @@ from overhaul.optimize._method import Estimate, Method, PythonSolver, Task
 from overhaul.optimize._noise import with_oracle
 from overhaul.optimize._result import best_so_far, result_of
 
+Record = tuple[list[float], list[float]]  # a point and its outputs
+
 METHODS: dict[str, Method] = {"mads": Mads(), "ego": Ego(), **PRESETS}
 MAX_BATCH = 10_000
 MAX_CONSTRAINTS = 10_000
@@ -42,7 +44,9 @@ class Run:
         checkpoint: str | os.PathLike[str] | None = None,
         program: object = None,
         keep_history: bool = True,
+        remembered: list[Record] | None = None,
     ) -> None:
+        """The run resumes from the records in `remembered`, and adds the checkpoint's to them."""
         box = box_of(x0, bounds, integrality)
         if not isinstance(method, Method):
             method = METHODS[_checks.choice("method", method, METHODS)]
@@ -78,10 +82,14 @@ class Run:
         )
         self.resumed = 0
         self._checkpoint = None
+        for point, values in remembered or ():
+            self.gate.remember(point, values)
         if checkpoint is not None:
             self._checkpoint = Checkpoint(checkpoint, box, task.constraints, program)
-            for point, remembered in self._checkpoint.read():
-                self.gate.remember(point.tolist(), remembered)
+            for x, values in self._checkpoint.read():
+                self.gate.remember(x.tolist(), values)
+                if remembered is not None:
+                    remembered.append((x.tolist(), values))
                 self.resumed += 1
 
     def save(self, point: Floats, outputs: Sequence[float]) -> None:

@@ -1,15 +1,21 @@
 """Planning a study."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._errors import InputError
+from overhaul._results import Stored, lazy
 from overhaul.fleet._actions import Actions, actions_of, schedule_of
-from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
+from overhaul.fleet._evaluate import (
+    Evaluation,
+    Inputs,
+    checked_sampling,
+    checked_scenarios,
+    measure,
+)
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
@@ -35,7 +41,7 @@ _MOST_SEARCH_SCENARIOS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Plan(Stored):
     """A schedule, with its cost on scenarios that played no part in choosing it.
 
     `lower_bound` is a mean cost that no schedule within the study's limits and on its `pm_step`
@@ -53,7 +59,7 @@ class Plan:
     searched_scenarios: int | None  # simulated by the methods "periodic" and "mads"
     _solution: Solution | None = field(repr=False)
 
-    @cached_property
+    @lazy
     def spares_curve(self) -> dict[str, SparesCurve]:
         """Cost against number of spares for the stocks with a price, found when first asked for."""
         stocks = self.evaluation.inputs.study.stocks.values()
@@ -118,6 +124,26 @@ def plan(
     )
 
 
+def check_options(*, method: str, scenarios: int, seed: int, **options: Any) -> None:
+    """Refuse the arguments of `plan` that would be wrong for any study."""
+    checked_scenarios(scenarios, seed)
+    _check_options(method, **options)
+    risk_of(options["risk"])
+    _checked_effort(options["budget"], options["search_scenarios"])
+    if options["solver"] is not None:
+        from overhaul.planning._policies import check_solver
+
+        check_solver(options["solver"])
+
+
+def _checked_effort(budget: int | None, scenarios: int | None) -> tuple[int | None, int | None]:
+    if budget is not None:
+        budget = _checks.whole("budget", budget, low=1)
+    if scenarios is not None:
+        scenarios = _checks.whole("search_scenarios", scenarios, low=1, high=_MOST_SEARCH_SCENARIOS)
+    return budget, scenarios
+
+
 def _check_options(method: str, **options: object) -> None:
     taken = METHODS[_checks.choice("method", method, METHODS)]
     for name, value in options.items():
@@ -145,11 +171,7 @@ def _search(
 ) -> tuple[Actions, int]:
     from overhaul.planning import _policies  # here, because SciPy's optimize is slow to import
 
-    if budget is not None:
-        budget = _checks.whole("budget", budget, low=1)
-    if scenarios is not None:
-        scenarios = _checks.whole("search_scenarios", scenarios, low=1, high=_MOST_SEARCH_SCENARIOS)
-    effort = _policies.Effort(budget, scenarios, final_scenarios, seed)
+    effort = _policies.Effort(*_checked_effort(budget, scenarios), final_scenarios, seed)
     if method == "mads":
         return _policies.plan_dates(model, simulator, effort)
     return _policies.plan_periodic(model, simulator, effort, "mads" if solver is None else solver)

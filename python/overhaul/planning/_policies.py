@@ -36,6 +36,11 @@ class Effort:
     seed: int
 
 
+def check_solver(solver: object) -> None:
+    if not isinstance(solver, Method):
+        _checks.choice("solver", solver, [*METHODS, "growing"])
+
+
 def plan_periodic(
     model: PriceModel, simulator: Simulator, effort: Effort, solver: str | Method
 ) -> Found:
@@ -49,8 +54,7 @@ def plan_periodic(
         # The cost varies with the ratio of periods, not their difference.
         kind, longest = "log_periods", math.log(study.horizon)
         shortest = math.log(min(_SHORTEST_PERIOD, study.horizon / 4))
-    if not isinstance(solver, Method):
-        _checks.choice("solver", solver, [*METHODS, "growing"])
+    check_solver(solver)
     search = PolicySearch(
         model, simulator, kind, count, shortest, longest, idle=longest, seed=effort.seed
     )

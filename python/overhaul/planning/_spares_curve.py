@@ -7,6 +7,7 @@ import numpy as np
 
 from overhaul._arrays import Floats, Integers, frozen
 from overhaul._progress import report_progress
+from overhaul._results import Stored
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.fleet._simulator import Simulator
 from overhaul.planning._judge import Judge
@@ -21,7 +22,7 @@ _SWEEPS_PER_CURVE = 100
 
 
 @dataclass(frozen=True, eq=False)
-class SparesCurve:
+class SparesCurve(Stored):
     """The mean cost against the spares of one stock, with PMs and purchase dates planned anew."""
 
     spares: Integers  # held at the start, plus bought

@@ -11,6 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from overhaul._figures import counted, date, percent
+from overhaul._threads import hold_over_fork
 from overhaul.fleet._actions import Actions
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.planning._plan import Plan
@@ -36,6 +37,7 @@ _SETTINGS = {
 # Matplotlib leaves room for its own font, which is wider than these.
 _FONT = b"<style>text{font-family:Helvetica,Arial,sans-serif!important}</style>"
 _DRAWING = threading.Lock()
+hold_over_fork(_DRAWING)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 from overhaul import _core
+from overhaul._threads import hold_over_fork
 
 
 @functools.cache
@@ -30,6 +31,7 @@ class _SerialBlas:
         self._lock = threading.Lock()
         self._holders = 0
         self._threads: list[tuple[Any, int]] = []
+        hold_over_fork(self._lock)
 
     def __enter__(self) -> None:
         with self._lock:

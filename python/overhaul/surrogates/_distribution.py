@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._arrays import Floats, frozen
+from overhaul._results import Stored
 from overhaul.surrogates import _inputs
 from overhaul.surrogates._emulator import checked_levels
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class Distribution(Stored):
     """`density[i]` holds between `edges[i]` and `edges[i + 1]`, and `atoms[i]` has `masses[i]`.
 
     Together they have a mass of 1. The methods take one number or an array.

@@ -106,7 +106,7 @@ class Trial:
         self.loss = (volume + self._fit) / 2
 
     def gradient(self) -> Floats:
-        threads = self._space.settings.threads
+        threads = self._space.settings.team
         by_kernel, by_diagonal = self._posterior.likelihood_slopes(self.variance, threads)
         count = len(by_diagonal)
         by_power = by_kernel[-1] * self.power
@@ -129,7 +129,7 @@ class Trial:
         errors (Bachoc, "Cross validation and maximum likelihood estimations of hyper-parameters
         of Gaussian processes with model misspecification").
         """
-        precisions = self.design.left_out_precisions(self._space.settings.threads)
+        precisions = self.design.left_out_precisions(self._space.settings.team)
         variance = float(np.mean(self._posterior.weights() ** 2 / precisions))
         ratio = max(variance, LEAST_VARIANCE) / self.variance
         standard_error = math.sqrt(2 / len(precisions))

@@ -33,7 +33,7 @@ def factorise(
 ) -> tuple[_core.KrigingDesign, float]:
     """Return the factor, and the nugget that it took. `noise` is a share of the variance."""
     kernel = (KERNELS[settings.kernel], settings.product, power, lengths, settings.degree)
-    machine = (settings.instruction_set, settings.threads)
+    machine = (settings.instruction_set, settings.team)
     for tried in [nugget, *(raised for raised in _RAISED_NUGGETS if raised > nugget)]:
         if design := _core.factorise(routines(), points, *kernel, noise + tried, *machine):
             return design, tried
@@ -97,12 +97,12 @@ class Model:
         deviation = math.sqrt(self.hyperparameters.variance)
         with serial_blas:
             return self._posterior.predict(
-                points, outputs, self._centre, deviation, self.settings.threads
+                points, outputs, self._centre, deviation, self.settings.team
             )
 
     def covariance(self, points: Floats) -> Floats:
         with serial_blas:
-            covariance = self._design.covariances(points, self.settings.threads)
+            covariance = self._design.covariances(points, self.settings.team)
         covariance *= self.hyperparameters.variance
         return covariance
 
@@ -150,7 +150,7 @@ class Model:
 
     def leave_one_out(self) -> LeaveOneOut:
         with serial_blas:
-            precisions = self._design.left_out_precisions(self.settings.threads)
+            precisions = self._design.left_out_precisions(self.settings.team)
         return summarise(
             self.responses,
             errors=self._posterior.weights() / precisions,

@@ -78,7 +78,7 @@ def _settings(options: Mapping[str, Any]) -> Settings:
         power=optional("power", 0, 2),
         nugget=_checks.number("nugget", options["nugget"], high=1),
         calibrate=flag("calibrate"),
-        threads=_threads.thread_count(options["threads"]),
+        threads=None if options["threads"] is None else _threads.thread_count(options["threads"]),
     )
 
 

@@ -2,18 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
 from overhaul._errors import InputError
+from overhaul._executors import Executor
 from overhaul._extras import require
 from overhaul.surrogates._sweep import Ranges, Sweep, checked_box, values_at
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _CANDIDATES_PER_PATH = 3
 _MOST_SPREAD_PATHS = 40  # choosing more takes seconds, and random ones then cover the box well
@@ -41,7 +38,7 @@ def screen(
     paths: int = 28,
     levels: int = 4,
     seed: int = 0,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> Screening:
     """Rank the inputs of `fun(**inputs)` by their effect, within `bounds` of name: (low, high).
 

@@ -26,8 +26,13 @@ class Settings:
     nugget: float = DEFAULT_NUGGET
     calibrate: bool = False  # let leave-one-out correct an estimated variance, if there is no noise
     length_bounds: tuple[float, float] = (1e-8, 1e4)
-    threads: int = field(default_factory=lambda: _threads.thread_count(None))
+    threads: int | None = None
     instruction_set: _core.InstructionSet = field(default_factory=_threads.instruction_set)
+
+    @property
+    def team(self) -> int:
+        """Count the threads anew, since a fitted model may be used within an executor's task."""
+        return self.threads or _threads.thread_count(None)
 
     @property
     def degree(self) -> int:

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul import _threads
-from overhaul._errors import InputError, quote
+from overhaul import _results, _threads
 from overhaul.surrogates._model import Model
 from overhaul.surrogates._scaling import Scaling
 from overhaul.surrogates._settings import Hyperparameters, Settings
@@ -26,11 +25,7 @@ def save(options: Mapping[str, Any], fitted: tuple[Scaling, Model] | None) -> di
 
 
 def check_version(kind: str, state: Mapping[str, Any], latest: int) -> None:
-    if state.get("version") != latest:
-        raise InputError(
-            f"this {kind} was saved with state version {quote(state.get('version'))}, but this "
-            f"overhaul reads only up to {latest}; upgrade overhaul, or fit the model again"
-        )
+    _results.check_version(kind, state, latest, "fit the model again")
 
 
 def load(state: Mapping[str, Any]) -> tuple[dict[str, Any], tuple[Scaling, Model] | None]:
@@ -76,7 +71,7 @@ def load_model(saved: Mapping[str, Any], threads: object = None) -> Model:
         kernel=saved["kernel"],
         product=saved["product"],
         trend=saved["trend"],
-        threads=_threads.thread_count(threads),
+        threads=None if threads is None else _threads.thread_count(threads),
     )
     found = Hyperparameters(
         np.array(saved["lengths"]),

@@ -3,24 +3,23 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
-from overhaul._calls import call_all, require_executor, require_function
+from overhaul._calls import call_all, require_function
 from overhaul._errors import InputError, quote
+from overhaul._executors import Executor, require_executor
+from overhaul._results import Stored
 from overhaul.surrogates._designs import design
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 Ranges = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(Stored):
     """The runs of a function: `x` has a row for each, and a column for each of `names`."""
 
     names: tuple[str, ...]
@@ -39,7 +38,7 @@ def sweep(
     *,
     size: int = 200,
     seed: int = 0,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> Sweep:
     """Run `fun(**inputs)` on an optimised Latin hypercube of `size` points.
 
@@ -69,7 +68,7 @@ def checked_box(fun: object, bounds: Any, executor: object) -> Floats:
 
 
 def values_at(
-    points: Floats, fun: Callable[..., float], names: tuple[str, ...], executor: "Executor | None"
+    points: Floats, fun: Callable[..., float], names: tuple[str, ...], executor: Executor | None
 ) -> Floats:
     """Run each distinct point once."""
     inputs = dict.fromkeys(map(tuple, points.tolist()))

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from overhaul._arrays import Floats, frozen
+from overhaul._results import Stored
 
 
 @dataclass(frozen=True, eq=False)
-class LeaveOneOut:
+class LeaveOneOut(Stored):
     """Each `observed` response, with its `mean` and `std` as predicted from the other points.
 
     `std` includes the noise. `q2` is the share of the responses' variance that is predicted: 1 at
