@@ -9,6 +9,20 @@ from overhaul.cli import main
 SAMPLE = Path(__file__).parent / "formats" / "1"
 
 
+def write_small_study(name, *, components=2, pm_cost=50):
+    """A study that takes next to no time to plan, with its table beside it."""
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows = "".join(f"C{i},3,4,{pm_cost},200\n" for i in range(components))
+    path.with_name(f"{components}.csv").write_text(f"id,shape,scale,pm_cost,cm_cost\n{rows}")
+    path.write_text(
+        f'format = 1\nclock = "yearly"\nhorizon = 6\ndiscount_rate = 0.05\ncurrency = "k€"\n'
+        f'components = "{components}.csv"\nstocks.main = {{spares = 2, lead_time = 1}}\n'
+        "units.plant.outage_cost = 1000\n",
+        "utf-8",
+    )
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

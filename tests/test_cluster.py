@@ -18,7 +18,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import overhaul
-from command_line import Workspace
+from command_line import Workspace, write_small_study
 from manual import run_page
 from overhaul import InputError, _executors, _threads
 from overhaul.cli import main
@@ -179,15 +179,16 @@ def test_the_other_tools_give_their_local_answer(client, answer):
 
 def test_one_bad_study_is_reported_and_the_others_finish(client, workspace):
     Path("bad.toml").write_text("format = 1\n")
-    Path("fine.toml").write_text(Path("study.toml").read_text("utf-8"), "utf-8")
-    workspace.edit("fine.toml", "pm_step = 0.5", "pm_step = 1e-6")  # only planning refuses it
+    write_small_study("large.toml", components=501)  # for the method, as the worker finds out
+    write_small_study("study.toml")
+    flags = "--scenarios 200 --method periodic --budget 3"
     status, out, err = workspace.run(
-        f"batch bad.toml fine.toml study.toml --scenarios 500 --json "
+        f"batch bad.toml large.toml study.toml {flags} --json "
         f"--scheduler {client.scheduler.address}"
     )
     assert (status, [row["status"] for row in json.loads(out)["studies"]]) == (2, [2, 2, 0])
-    assert re.findall(r"error: (\w+)\.toml", err) == ["bad", "fine"]
-    assert workspace.run("plan study.toml --scenarios 500").status == 0
+    assert re.findall(r"error: (\w+)\.toml", err) == ["bad", "large"]
+    assert workspace.run(f"plan study.toml {flags}").status == 0
     assert files_in("study-plan").items() < files_in("plans/study").items()
 
 

@@ -110,3 +110,30 @@ def test_ctrl_c_stops_a_very_long_scenario(threads, scenarios):
     study = "100, shape=1, scale=0.01, horizon=700, spares=0, lead_time=1e-4"
     script = INTERRUPTED.format(study=study, threads=threads, scenarios=scenarios, reuse=False)
     assert output_of(script) == ["interrupted", "True"]
+
+
+@posix_only
+def test_fork_while_another_thread_holds_a_lock_or_simulates_an_npv():
+    assert output_of("""
+        import os, signal, threading, time, warnings, overhaul, studies
+        from overhaul.fleet._simulator import Simulator
+        from overhaul.report._charts import _DRAWING
+        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
+        study, schedule = studies.fleet(), overhaul.Schedule([(3, "pm", "C0")])
+        first, second = (overhaul.evaluate(study, schedule, scenarios=9) for _ in range(2))
+        sample, busy = Simulator.sample, threading.Event()
+        def stall(*_, **__):
+            with _DRAWING:
+                busy.set()
+                time.sleep(0.1)
+            time.sleep(600)
+        Simulator.sample = stall
+        threading.Thread(target=lambda: first.npv, daemon=True).start()
+        busy.wait()
+        Simulator.sample = sample
+        if os.fork() == 0:
+            signal.alarm(30)
+            with _DRAWING:
+                os._exit(second.npv.mean != first.npv.mean)
+        print(os.wait()[1])
+    """) == ["0"]

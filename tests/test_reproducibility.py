@@ -94,15 +94,27 @@ def test_larger_parts_of_a_long_run_hold_the_same_scenarios(clock):
         ({"cpu.max": "150000 100000"}, "", 2),
         ({"cpu/cpu.cfs_quota_us": "300000\n", "cpu/cpu.cfs_period_us": "100000\n"}, "", 3),
         ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, "", 8),
+        ({"own": "0::/job/step", "job/cpu.max": "2 1", "job/step/cpu.max": "max 1"}, "", 2),
+        ({"own": "0::/job", "other/cpu.max": "2 1", "job/cpu.max": "5 1"}, "", 5),
+        (
+            {
+                "own": "3:memory:/x\n2:cpu,cpuacct:/job",
+                "cpu/job/cpu.cfs_quota_us": "3",
+                "cpu/job/cpu.cfs_period_us": "1",
+            },
+            "",
+            3,
+        ),
     ],
 )
 def test_default_threads_respect_affinity_quota_and_environment(
     files, requested, expected, tmp_path, monkeypatch
 ):
-    (tmp_path / "cpu").mkdir()
     for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(_threads, "_CGROUP", tmp_path)
+    monkeypatch.setattr(_threads, "_OWN_CGROUPS", tmp_path / "own")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(8)), raising=False)
     monkeypatch.setenv("OMP_NUM_THREADS", requested)
     assert _threads.thread_count(None) == expected

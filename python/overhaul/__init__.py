@@ -1,7 +1,6 @@
 """When to replace each component of an ageing fleet, and how many spares to hold."""
 
-import importlib
-from typing import TYPE_CHECKING
+TYPE_CHECKING = False  # importing typing takes longer than starting Python
 
 if TYPE_CHECKING:
     from overhaul._public import *  # noqa: F403
@@ -9,7 +8,8 @@ else:
     # On first use, so that the command can take over Ctrl-C before NumPy is loaded.
     def __getattr__(name: str) -> object:
         if name == "__all__" or not name.startswith("_"):
-            public = importlib.import_module("overhaul._public")
+            import overhaul._public as public
+
             globals().update({each: vars(public)[each] for each in ["__all__", *public.__all__]})
         if name not in globals():
             raise AttributeError(f"module 'overhaul' has no attribute {name!r}")

@@ -1,7 +1,6 @@
 """The command line. Its commands and flags are public; nothing in this package is."""
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -64,7 +63,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             terminal.say("interrupted")
             return 130
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
             return 1
         except OSError as error:
             terminal.say(f"error: {error.filename or 'output'}: {error.strerror or error}")

@@ -37,20 +37,26 @@ class Terminal(logging.Handler):
             return
         line = record.getMessage()
         if sys.stderr.isatty():
-            print(f"\r{line:<{self._drawn}}", end="", file=sys.stderr, flush=True)
+            _tell(f"\r{line:<{self._drawn}}")
             self._drawn = max(self._drawn, len(line))
         else:
-            print(line, file=sys.stderr, flush=True)
+            _tell(f"{line}\n")
         self._next_time = time.monotonic() + (_REDRAW_SECONDS if self._drawn else _LOG_SECONDS)
 
     def erase_progress(self) -> None:
         if self._drawn:
-            print(f"\r{'':<{self._drawn}}\r", end="", file=sys.stderr, flush=True)
+            _tell(f"\r{'':<{self._drawn}}\r")
             self._drawn = 0
 
     def say(self, message: str) -> None:
         self.erase_progress()
-        print(f"overhaul: {printable(message)}", file=sys.stderr)
+        _tell(f"overhaul: {printable(message)}\n")
+
+
+def _tell(text: str) -> None:
+    """A log on a full disk must not cost the result."""
+    with contextlib.suppress(OSError):
+        print(text, end="", file=sys.stderr, flush=True)
 
 
 @contextlib.contextmanager

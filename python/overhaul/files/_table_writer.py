@@ -1,5 +1,6 @@
 """Writing a table in which text stays text and numbers keep every bit."""
 
+import contextlib
 import io
 import math
 import numbers
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
-from overhaul._atomic import write_atomically
+from overhaul._atomic import refusing_bad_path, write_atomically
 
 _Rows = Iterable[Sequence[object]]
 
@@ -23,7 +24,9 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 def write_table(path: str | os.PathLike[str], header: Sequence[str], rows: _Rows) -> None:
     """Write text, numbers and None (a blank) as XLSX if the suffix is .xlsx, otherwise as CSV."""
     encode = _as_xlsx if Path(path).suffix.lower() == ".xlsx" else _as_csv
-    write_atomically(path, encode(chain([header], rows)))
+    with refusing_bad_path(path):  # a workbook goes through a temporary file
+        content = encode(chain([header], rows))
+    write_atomically(path, content)
 
 
 def _number(value: object) -> str | None:
@@ -69,8 +72,15 @@ def _as_xlsx(rows: _Rows) -> bytes:
             cell.number_format = "@"  # so that it is still text after being edited
         return cell
 
-    for row in rows:
-        sheet.append([None if value is None else as_cell(value) for value in row])
     buffer = io.BytesIO()
-    workbook.save(buffer)
+    try:
+        for row in rows:
+            sheet.append([None if value is None else as_cell(value) for value in row])
+        workbook.save(buffer)
+    except BaseException:
+        # Left open, its streams would fail once more when they are collected, with a traceback.
+        for stream in (getattr(sheet, name, None) for name in ("_rows", "_writer")):
+            with contextlib.suppress(Exception):
+                stream.close()  # type: ignore[union-attr]
+        raise
     return buffer.getvalue()
