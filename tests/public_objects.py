@@ -4,11 +4,10 @@ import dataclasses
 from functools import cache
 
 import numpy as np
-from scipy import stats
 
 import overhaul
 from overhaul import decomposition, optimize, surrogates
-from studies import fleet
+from studies import case, fleet
 
 X = np.linspace(0, 1, 6)[:, None]
 RANGES = {"low": (0, 1), "high": (1, 2)}
@@ -38,7 +37,7 @@ def half_way():
 
 
 def fleet_objects():
-    study = fleet(2, price=100, horizon=6, age=[4, 9], limits={"pm_per_year": 1})
+    study = fleet(2, price=100, horizon=6, age=[4, 9], clock="yearly", limits={"pm_per_year": 1})
     schedule = overhaul.Schedule([(3, "pm", "C0"), (1, "buy", "main")], start_year=2030)
     return {
         "Study": study,
@@ -57,7 +56,7 @@ def objects():
     densities = surrogates.DensityEmulator(basis_size=2).fit(X, samples)
     subproblems = decomposition.smooth_subproblems(bowl, [{"bounds": (1, 2)}])
     return fleet_objects() | {
-        "read_study": fleet(law=[stats.uniform(1, 9)]),
+        "read_study": case("periodic2"),
         "App": overhaul.App(iterations=3),
         "InputError": overhaul.InputError("a cause"),
         "screen_study": overhaul.screen_study(fleet(), spread={"scale": 0.1}, paths=2, scenarios=9),

@@ -1,6 +1,7 @@
 """A real Dask cluster on loopback, with two worker processes."""
 
 import glob
+import importlib
 import json
 import os
 import re
@@ -21,7 +22,8 @@ import overhaul
 from command_line import Workspace, write_small_study
 from manual import run_page
 from overhaul import InputError, _executors, _threads
-from overhaul.cli import main
+from overhaul.cli import _batch, main
+from overhaul.cli._batch_files import Outputs
 from overhaul.decomposition import stochastic_app
 from overhaul.fleet._simulator import Simulator
 from overhaul.optimize import Fuzzy, maximize_quantile, minimize, minimize_fuzzy
@@ -29,13 +31,15 @@ from studies import bits, case, case_schedule
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
+QUIET = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "1s"}
+
 
 @pytest.fixture(scope="module")
-def client():
+def cluster_client():
     # Dask sets variables for its workers in our own environment.
     with (
-        mock.patch.dict(os.environ),
-        dask.config.set({"distributed.worker.profile.enabled": False}),
+        mock.patch.dict(os.environ, OPENBLAS_NUM_THREADS="1"),
+        dask.config.set(QUIET),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -46,6 +50,12 @@ def client():
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+@pytest.fixture
+def client(cluster_client):
+    cluster_client.wait_for_workers(2, timeout=60)  # one that was killed is replaced
+    return cluster_client
 
 
 @pytest.fixture
@@ -68,25 +78,6 @@ def test_two_workers_give_the_local_bits_and_take_the_npv_too(client, inputs, mo
     expected = bits(inputs, 5001)
     monkeypatch.setattr(Simulator, "_simulate", lambda *_: pytest.fail("simulated here"))
     assert bits(inputs, 5001, executor=client) == expected
-
-
-def test_a_worker_killed_part_way_does_not_change_the_bits(client):
-    def die_in_the_second_block():
-        simulate, blocks = Simulator._simulate, iter([False, True])
-
-        def fragile(*arguments):
-            if next(blocks):
-                os.kill(os.getpid(), signal.SIGKILL)
-            return simulate(*arguments)
-
-        Simulator._simulate = fragile
-
-    study = case("hydro80")
-    inputs, victim = (study, case_schedule("hydro80", study)), min(client.nthreads())
-    client.run(die_in_the_second_block, workers=[victim])
-    assert bits(inputs, 60_000, executor=client) == bits(inputs, 60_000)
-    assert victim not in client.nthreads()
-    client.wait_for_workers(2, timeout=60)
 
 
 def test_npv_is_simulated_here_once_the_client_is_closed(client, inputs):
@@ -122,6 +113,13 @@ def test_minimize_takes_one_point_per_worker(client):
     problem = {"fun": lambda x: (x[0] - 0.3) ** 2 + abs(x[1]), "bounds": [(-1, 2)] * 2}
     there = minimize(**problem, budget=12, executor=client)
     assert there.history.tobytes() == minimize(**problem, budget=12, batch=2).history.tobytes()
+
+
+def test_a_function_that_the_workers_cannot_import_is_an_error(client, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("def cost(x): return 0.0")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ModuleNotFoundError, match="only_here"):
+        minimize(importlib.import_module("only_here").cost, [0], executor=client)
 
 
 def test_an_exception_comes_back_and_the_rest_of_its_batch_is_kept(client, tmp_path):
@@ -192,6 +190,25 @@ def test_one_bad_study_is_reported_and_the_others_finish(client, workspace):
     assert files_in("study-plan").items() < files_in("plans/study").items()
 
 
+def test_a_lost_scheduler_ends_the_batch_and_keeps_what_is_done(client, workspace, monkeypatch):
+    def lose_it(self, *arguments):
+        files = write(self, *arguments)
+        connected[0]._client.close()
+        return files
+
+    write, connected, start = Outputs.write, [], _batch._workers
+    monkeypatch.setattr(Outputs, "write", lose_it)
+    monkeypatch.setattr(_batch, "_workers", lambda *a: connected.append(start(*a)) or connected[0])
+    for name in "abcdef":
+        write_small_study(name)
+    status, _, err = workspace.run(
+        f"batch a b c d e f --scenarios 9 --scheduler {client.scheduler.address}"
+    )
+    assert (status, err.count("\n")) == (1, 1)
+    assert "lost the scheduler" in err
+    assert 0 < len(glob.glob("plans/*/plan.json")) < 6
+
+
 def test_a_scheduler_that_does_not_answer_is_one_line(workspace):
     with socket.socket() as ours, dask.config.set({"distributed.comm.timeouts.connect": "0.1s"}):
         ours.bind(("127.0.0.1", 0))
@@ -213,6 +230,7 @@ def test_a_missing_extra_names_its_command(workspace, monkeypatch):
 
 
 def test_the_manual_runs_as_written(client, workspace, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # one local worker starts sooner than several
     monkeypatch.setenv("SCHEDULER", client.scheduler.address)
     page = (Path(__file__).parents[1] / "docs" / "clusters.md").read_text("utf-8")
     for line in re.findall(r"^overhaul (.*)", page, re.MULTILINE):
@@ -225,3 +243,21 @@ def test_the_manual_runs_as_written(client, workspace, monkeypatch):
     example = run_page("clusters.md")
     assert example.best.x[0] == min(range(2, 13), key=lambda period: example.cost([period]))
     assert example.result.npv.mean > 0
+
+
+def test_a_worker_killed_part_way_does_not_change_the_bits(client):
+    def die_in_the_second_block():
+        simulate, blocks = Simulator._simulate, iter([False, True])
+
+        def fragile(*arguments):
+            if next(blocks):
+                os.kill(os.getpid(), signal.SIGKILL)
+            return simulate(*arguments)
+
+        Simulator._simulate = fragile
+
+    study = case("hydro80")
+    inputs, victim = (study, case_schedule("hydro80", study)), min(client.nthreads())
+    client.run(die_in_the_second_block, workers=[victim])
+    assert bits(inputs, 60_000, executor=client) == bits(inputs, 60_000)
+    assert victim not in client.nthreads()

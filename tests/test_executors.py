@@ -14,7 +14,8 @@ from overhaul.optimize import minimize
 from overhaul.surrogates import Kriging, sweep
 from studies import fleet
 
-STUDY, SCHEDULE = fleet(2, horizon=6), overhaul.Schedule([(3, "pm", "C0")])
+STUDY = fleet(2, spares=2, horizon=6, clock="yearly")
+SCHEDULE = overhaul.Schedule([(3, "pm", "C0")])
 
 
 @pytest.fixture

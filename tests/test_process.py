@@ -54,14 +54,17 @@ def test_peak_memory_is_32_bytes_a_scenario_with_the_npv(clock):
 @posix_only
 def test_forked_child_simulates_after_its_parent_used_threads():
     means = output_of("""
-        import multiprocessing, overhaul, studies
+        import contextlib, ctypes, multiprocessing, overhaul, studies
         def mean(clock):
             study = studies.fleet(5, clock=clock)
             return overhaul.evaluate(study, scenarios=5000, threads=2).mean_cost
         clocks = ["yearly", "continuous"]
         print(*map(mean, clocks))
+        with contextlib.suppress(OSError):  # as another library would, leave a pool of threads
+            gomp = ctypes.CDLL("libgomp.so.1")
+            gomp.GOMP_parallel(gomp.omp_get_thread_num, None, 2, 0)
         with multiprocessing.get_context("fork").Pool(2) as pool:
-            print(*pool.map(mean, clocks))
+            print(*pool.map_async(mean, clocks).get(30))
     """)
     assert len(means) == 4
     assert means[:2] == means[2:]

@@ -96,3 +96,12 @@ void parallel_for(std::int64_t count, [[maybe_unused]] int threads, const Watche
 }
 
 }  // namespace overhaul
+
+#if defined(_OPENMP) && defined(__GNUC__) && !defined(__clang__) && !defined(_WIN32)
+#include <pthread.h>
+
+// Another library may leave a pool in GCC's runtime, for which a forked child would wait for ever.
+[[gnu::constructor]] static void release_pool_before_fork() {
+  pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+}
+#endif

@@ -1,4 +1,4 @@
-"""Handing work to an executor of concurrent.futures, or to a Dask client without importing Dask."""
+"""Handing work to an executor of concurrent.futures, or to a Dask client."""
 
 import os
 import sys
@@ -58,7 +58,7 @@ def submit(executor: Executor, call: Callable[[], _T]) -> "Future[_T]":
     else:
         # Dask would answer equal calls once, although a noisy function gives a new value each time.
         pool: Any = client.get_executor() if hasattr(executor, "get_executor") else executor
-        future = pool.submit(task, pure=False)
+        future = pool.submit(_sealed(task), pure=False)
     return future
 
 
@@ -94,6 +94,23 @@ class _Task(Generic[_T]):
             return self.call()
         finally:
             TASK_OF.reset(token)
+
+
+def _sealed(task: Callable[[], _T]) -> Callable[[], _T]:
+    """Have a task unpickled as it runs. A Dask worker that fails to do so earlier never answers.
+
+    The function is nested so that it travels whole, and needs no overhaul to be loaded.
+    """
+    import pickle
+
+    from distributed.protocol.pickle import dumps
+
+    content = dumps(task)
+
+    def overhaul() -> Any:
+        return pickle.loads(content)()
+
+    return overhaul  # the name that Dask shows
 
 
 def _done_here(call: Callable[[], _T]) -> "Future[_T]":

@@ -25,6 +25,7 @@ def batch(workspace, line):
     return status, json.loads(out)["studies"], err
 
 
+@pytest.mark.usefixtures("in_process")
 def test_each_study_gets_the_plan_that_it_gets_alone(workspace):
     write_small_study("a/study.toml", pm_cost=20)
     status, rows, err = batch(
@@ -51,11 +52,11 @@ def test_each_study_gets_the_plan_that_it_gets_alone(workspace):
 
 @pytest.mark.usefixtures("in_process")
 def test_no_two_studies_share_a_file_and_none_leaves_the_folder(workspace, monkeypatch):
-    names = ["work/x.toml", "work/X.txt", "work/summary.csv.toml", "work/...toml", "x.toml"]
+    names = ["work/x.toml", "work/X.txt", "work/summary.csv/y.toml", "work/...toml", "x.toml"]
     for name in names:
         write_small_study(name)
     monkeypatch.chdir("work")
-    line = "x.toml X.txt summary.csv.toml ...toml ../x.toml"
+    line = "x.toml X.txt summary.csv/y.toml ...toml ../x.toml"
     for _ in range(2):  # its own output is replaced
         _, rows, err = batch(workspace, line)
         assert [row["status"] for row in rows] == [0, 2, 2, 0, 0]
@@ -73,6 +74,11 @@ def test_a_file_of_another_kind_is_left_alone(workspace, name):
     status, [row], _ = batch(workspace, "study.toml")
     assert (status, theirs.read_text()) == (2, "my notes\n")
     assert "will not be replaced" in row["error"]
+
+
+def test_a_name_that_is_not_text_does_not_cost_the_summary(workspace, in_process):
+    assert batch(workspace, "caf\udce9.toml study.toml")[0] == 2
+    assert "caf\\udce9.toml,2," in Path("plans/summary.csv").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("in_process")
@@ -101,9 +107,13 @@ def test_what_is_wrong_for_every_study_is_refused_once(workspace, flags, message
     assert message in workspace.refusal(f"batch study.toml hydro10 {flags}")
 
 
-def test_a_call_that_ends_its_worker_does_not_take_the_others_along():
-    calls = {"fatal": partial(signal.raise_signal, signal.SIGKILL), "fine": os.getppid}
+def test_a_call_that_ends_its_worker_does_not_take_the_others_along(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")  # which no worker may follow
+    calls = {
+        "fatal": partial(signal.raise_signal, signal.SIGKILL),
+        "fine": partial(os.getenv, "OPENBLAS_NUM_THREADS"),
+    }
     with closing(_workers.Processes(1)) as workers:
         outcomes = dict(workers.each(calls.items()))
-    assert outcomes["fine"] == os.getpid()
+    assert outcomes["fine"] == "1"
     assert "its worker died" in str(outcomes["fatal"])

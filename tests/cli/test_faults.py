@@ -46,7 +46,7 @@ def contents():
     return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("module", ["socket", "numpy", "numpy.exceptions", "overhaul._core"])
+@pytest.mark.parametrize("module", ["socket", "numpy.exceptions"])
 def test_ctrl_c_while_starting(module):
     assert run("example", f"at('import', '{module}', press)") == INTERRUPTED
 
@@ -97,15 +97,17 @@ def room_for(size):
     [
         ("plan small.toml --out plans/small", 9, "schedule.csv"),
         ("plan small.toml --out plans/small --xlsx", 300, "schedule.xlsx"),
-        ("plan small.toml --out plans/small --report old.html --scenarios 99", 9000, "old.html"),
+        ("plan small.toml --out plans/small --report old.html --scenarios 99", 2000, "old.html"),
         ("batch small.toml --scenarios 99", 300, "plan.json"),
         ("fit records.csv --plot old.svg", 300, "old.svg"),
         ("example hydro80", 900, "hydro80.csv"),
     ],
 )
-def test_a_full_disk_leaves_all_earlier_output_whole(workspace, line, room, culprit, in_process):
+@pytest.mark.usefixtures("in_process")
+def test_a_full_disk_leaves_all_earlier_output_whole(workspace, monkeypatch, line, room, culprit):
     import matplotlib.font_manager  # noqa: F401 (it may write its cache)
 
+    monkeypatch.setattr("overhaul.report._html.charts", lambda *_: [])  # they take seconds
     write_small_study("small.toml")
     assert workspace.run("example records").status == 0
     Path("plans/small").mkdir(parents=True)

@@ -11,7 +11,7 @@ import pytest
 
 from optimization_problems import Counted, rosenbrock
 from overhaul import InputError
-from overhaul.optimize import Optimizer, minimize
+from overhaul.optimize import Fuzzy, Optimizer, maximize_quantile, minimize, minimize_fuzzy
 
 BOUNDS = [(-2, 2)] * 3
 
@@ -66,6 +66,32 @@ def test_a_last_record_cut_short_is_made_again(path, lost):
     assert calls == (8 if lost == 1 else 9)  # a record is whole without its line break
     assert (resumed.history == solve(None, 20)[1].history).all()
     assert solve(path, 20)[0] == 0
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        lambda **options: minimize(rosenbrock, bounds=BOUNDS, method="ego", budget=8, **options),
+        lambda **options: maximize_quantile(
+            lambda x, size, rng: rng.normal(-x @ x, 1, size),
+            np.linspace(-1, 1, 9)[:, None],
+            initial=3,
+            iterations=2,
+            replications=50,
+            **options,
+        ),
+        lambda **options: minimize_fuzzy(
+            np.dot, [Fuzzy(1, 2, 4)], candidates=[[1], [2]], monotone=[1], **options
+        ),
+    ],
+    ids=["ego", "maximize_quantile", "minimize_fuzzy"],
+)
+def test_every_optimiser_resumes_from_a_file_that_a_kill_cut_anywhere(path, search):
+    straight, whole = search(checkpoint=path), path.read_bytes()
+    for size in (whole.index(b"\n"), whole.index(b"\n") + 9, len(whole) - 9):
+        path.write_bytes(whole[:size])
+        resumed = search(checkpoint=path)
+        assert (repr(resumed), path.read_bytes()) == (repr(straight), whole)
 
 
 def test_what_a_failing_batch_finished_is_kept(path):

@@ -13,6 +13,7 @@ from overhaul._errors import InputError
 from overhaul.cli._common import check_output
 from overhaul.cli._example import STUDIES
 from overhaul.cli._plan import check_schedules, schedule_paths
+from overhaul.cli._terminal import printable
 from overhaul.files._schedule import write_schedule
 from overhaul.files._table_writer import write_table
 from overhaul.fleet._schedule import Schedule
@@ -35,7 +36,7 @@ class Outputs:
         # Patterns that overlap name a study twice.
         first_names = {_identity(name): name for name in reversed(studies)}
         self.studies = [first_names[each] for each in dict.fromkeys(map(_identity, studies))]
-        self._owners = {_SUMMARY: "the summary"}
+        self._owners: dict[str, str] = {}
         _check_own(self._root / _SUMMARY, b"study,status,mean_cost,", "the summary of a batch")
 
     def check(self, study: str, inputs: Sequence[Path]) -> None:
@@ -44,7 +45,10 @@ class Outputs:
         # Many disks do not tell upper case from lower, or one spelling of an accent from another.
         key = unicodedata.normalize("NFC", place.as_posix()).casefold()
         folder = self._root / place
-        if (owner := self._owners.setdefault(key, study)) != study:
+        owner = self._owners.setdefault(key, study)
+        if key.partition("/")[0] == _SUMMARY:
+            owner = "the summary"
+        if owner != study:
             raise InputError(f"{study}: {folder} is taken by {owner}; rename the study")
         check_schedules(schedule_paths(folder, xlsx=self._xlsx), inputs)
         _check_own(folder / _RESULT, b'{\n  "study": ', "the result of a batch")
@@ -62,7 +66,9 @@ class Outputs:
 
     def write_summary(self, rows: Sequence[Mapping[str, Any]]) -> str:
         make_folder(self._root)
-        write_table(self._root / _SUMMARY, list(rows[0]), ([*row.values()] for row in rows))
+        # The name of a file need not be valid text.
+        cells = [[printable(v) if isinstance(v, str) else v for v in row.values()] for row in rows]
+        write_table(self._root / _SUMMARY, list(rows[0]), cells)
         return str(self._root / _SUMMARY)
 
 

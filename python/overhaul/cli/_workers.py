@@ -21,6 +21,8 @@ from overhaul.cli._terminal import UnfinishedError
 _Key = TypeVar("_Key")
 _Call = Callable[[], Any]
 
+_TALKATIVE = ("distributed", "tornado", "asyncio")  # they log with tracebacks what we report
+_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _CALLS_PER_WORKER = 2  # so that none waits for its next, and few studies are in memory
 
 
@@ -89,7 +91,7 @@ class Processes(Workers):
         return ProcessPoolExecutor(self._count, multiprocessing.get_context("spawn"), _start_worker)
 
     def _submit(self, call: _Call) -> Future[Any]:
-        with _ctrl_c_held_back():
+        with _ctrl_c_held_back(), _serial_blas_inherited():
             try:
                 return submit(self._pool, call)
             except BrokenExecutor:
@@ -100,19 +102,32 @@ class Processes(Workers):
 
 @contextlib.contextmanager
 def _ctrl_c_held_back() -> Iterator[None]:
-    """A process that starts now never hears Ctrl-C, which a terminal sends to all of them."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    """A process that starts now never hears Ctrl-C, and is not left half started by it."""
+    pressed = []
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            handler = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+            stack.callback(signal.signal, signal.SIGINT, handler)
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
+
+
+@contextlib.contextmanager
+def _serial_blas_inherited() -> Iterator[None]:
+    before = {name: os.environ[name] for name in _BLAS_THREADS if name in os.environ}
+    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        for name in _BLAS_THREADS:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def _start_worker() -> None:
-    from threadpoolctl import threadpool_limits
-
-    threadpool_limits(1)  # NumPy's BLAS is loaded already, and SciPy's is not
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
@@ -130,8 +145,8 @@ class Cluster(Workers):
         self._address, self._death = address, distributed.KilledWorker
         _check_address(address)
         self._stack = contextlib.ExitStack()
-        for name in ("distributed", "tornado", "asyncio"):  # they log what we report, at length
-            logger = logging.getLogger(name)
+        loggers = [name for name in logging.root.manager.loggerDict if name.startswith(_TALKATIVE)]
+        for logger in map(logging.getLogger, loggers):
             self._stack.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL + 1)
         try:

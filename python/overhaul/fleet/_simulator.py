@@ -17,7 +17,6 @@ from overhaul.fleet._study import Study, lead_times, opening_spares, outage_cost
 
 _MOST_PARTS = 256
 _MOST_PARTS_PER_TASK = 8  # a task that runs cannot be cancelled
-_TASKS_PER_WORKER = 4
 
 _Output = tuple[Floats, Floats, Integers]  # costs, sums by part, and counts of empty stocks
 
@@ -102,7 +101,7 @@ class Simulator:
         self, actions: Actions, seed: int, scenarios: int, executor: Executor, activity: str
     ) -> _Output:
         part = _part_size(scenarios)
-        share = scenarios / (part * _TASKS_PER_WORKER * worker_count(executor))
+        share = scenarios / (part * worker_count(executor))  # each task sets the study up anew
         step = part * min(math.ceil(share), _MOST_PARTS_PER_TASK)
         block, pending = partial(_simulate_block, self.study, actions, seed, part), {}
         costs, sums = np.empty(scenarios), []
