@@ -118,10 +118,10 @@ def test_growing_scenarios_reach_the_same_cost_from_far_fewer():
 def test_growing_scenarios_are_not_trusted_with_rare_dear_outages():
     options = {"solver": "growing", "budget": 60, "search_scenarios": 800}
     result = plan(case("periodic2"), method="periodic", **options, **QUICK)
-    assert result.searched_scenarios == 20 * 50 + (1 + 40 + 2) * 800
+    assert result.searched_scenarios == 12 * 50 + (1 + 48 + 2) * 800
 
 
-@pytest.mark.parametrize("options", [{"search_scenarios": 60}, {"budget": 1}, {"budget": 4}])
+@pytest.mark.parametrize("options", [{"search_scenarios": 60}, {"budget": 1}, {"budget": 5}])
 def test_growing_scenarios_with_no_room_to_grow(options):
     result = plan(fleet(2), method="periodic", solver="growing", **options, **QUICK)
     assert result.evaluation.npv.mean >= 0

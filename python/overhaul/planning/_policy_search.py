@@ -18,12 +18,12 @@ from overhaul.optimize._run import Run
 from overhaul.planning._judge import FIRST_SEARCH_SCENARIO
 from overhaul.planning._model import PriceModel
 
-_GROWTH = (16, 4, 1)  # the scenarios are divided by these in turn
 _FEWEST_SCENARIOS = 50
 # Of a standard error. On common scenarios, nearby schedules share most of their error.
-_NOISE = 0.2
+_NOISE = 0.4
 # A sample whose standard error is a larger share of the cost misses the rare, dear outages.
-_MOST_ERROR = 0.04
+_MOST_ERROR = 0.05
+_LAST_FRAME = 0.05  # of the range, once the wide searches have found the valley
 
 
 class Found(NamedTuple):
@@ -74,24 +74,29 @@ class PolicySearch:
 
     def run_growing(self, budget: int, scenarios: int) -> Found:
         """Search widely on few scenarios, then take more as the steps shrink into their noise."""
-        counts = [scenarios // part for part in _GROWTH if scenarios // part >= _FEWEST_SCENARIOS]
-        if len(counts) < 2 or budget < 3:
+        few, more = max(scenarios // 16, _FEWEST_SCENARIOS), scenarios // 4
+        if more <= few or budget < 5:
             return self.run(None, "mads", budget, scenarios, batch=1)
-        rough = self._minimise(self._objective(counts[0], batch=1), None, "mads", budget // 3)
-        simulated, budget = rough.nfev * counts[0] + scenarios, budget - rough.nfev
+        rough = self._minimise(self._objective(few, batch=1), None, "mads", budget // 5)
         # The spread of the cost varies tenfold between a poor schedule and a good one.
         costs = self._simulator.costs(
             self._actions(rough.x), seed=self._seed, first=FIRST_SEARCH_SCENARIO, count=scenarios
         )
         spread = max(float(costs.std()), 1e-9 * rough.fun, 1e-100)
-        counts = [count for count in counts if spread / math.sqrt(count) <= _MOST_ERROR * rough.fun]
-        if len(counts) < 2:
-            actions, more = self.run(rough.x, "mads", budget, scenarios, batch=1)
-            return Found(actions, simulated + more)
-        oracles = _core.one_of([self._objective(count, batch=1) for count in counts])
-        method = Mads(noise=[_NOISE * spread / math.sqrt(count) for count in counts])
-        found = self._minimise(oracles, rough.x, method, budget)
-        simulated += int(np.take(counts, found.history.oracle).sum())
+        simulated, left = rough.nfev * few + scenarios, budget - rough.nfev
+        if not spread / math.sqrt(more) <= _MOST_ERROR * rough.fun:
+            actions, rest = self.run(rough.x, "mads", left, scenarios, batch=1)
+            return Found(actions, simulated + rest)
+
+        counts = [more, scenarios]
+        oracles = [self._objective(count, batch=1) for count in counts]
+        better = self._minimise(oracles[0], rough.x, "mads", budget // 4)
+        method = Mads(
+            noise=[_NOISE * spread / math.sqrt(count) for count in counts],
+            initial_step=(_LAST_FRAME * (self.upper - self.lower)).tolist(),
+        )
+        found = self._minimise(_core.one_of(oracles), better.x, method, left - better.nfev)
+        simulated += better.nfev * more + int(np.take(counts, found.history.oracle).sum())
         return self._checked(found, scenarios, simulated)
 
     def _objective(self, scenarios: int, batch: int) -> _core.NativeObjective:
