@@ -9,7 +9,8 @@ import numpy as np
 from overhaul._arrays import Floats
 from overhaul._calls import require_function
 from overhaul._errors import InputError
-from overhaul.decomposition._blocks import array_of, box_around, box_of, jacobian
+from overhaul.decomposition._blocks import array_of, box_around, box_of
+from overhaul.optimize._differences import jacobian
 
 Step = Callable[[Floats, Floats, float, Any], Floats]  # from x, a gradient, a step size and a draw
 

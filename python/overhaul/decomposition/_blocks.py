@@ -87,15 +87,3 @@ def box_around(x: Floats, box: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
         raise InputError(
             f"bounds have the shape {box[0].shape}, but the variables have {x.shape}"
         ) from None
-
-
-def jacobian(function: Callable[[Floats], Any], x: Floats, box: tuple[Floats, Floats]) -> Floats:
-    """Differentiate by central differences, which stop at the bounds. One row per variable."""
-    rows = []
-    for index, width in enumerate(6e-6 * np.maximum(np.abs(x), 1)):
-        below, above = x.copy(), x.copy()
-        below[index] = max(x[index] - width, box[0][index])
-        above[index] = min(x[index] + width, box[1][index])
-        rise = np.subtract(function(above), function(below))
-        rows.append(rise / (above[index] - below[index] or 1.0))
-    return np.array(rows)

@@ -14,11 +14,11 @@ from overhaul.decomposition._blocks import (
     array_of,
     box_around,
     box_of,
-    jacobian,
     listed,
     number_from,
 )
 from overhaul.decomposition._prediction import Prediction, Subproblem
+from overhaul.optimize._differences import jacobian
 
 _Function = Callable[[tuple[Floats, ...]], Any]
 _Box = tuple[Floats, Floats]

@@ -21,6 +21,7 @@ FORMAT = 1
 _MARK = "overhaul_checkpoint"
 _SYNC_SECONDS = 1.0  # a killed process loses nothing, and a power cut at most this much
 _DIFFERENCES = {
+    "partition": "another partition",
     "lower": "other bounds",
     "upper": "other bounds",
     "integer": "other integer variables",
@@ -30,10 +31,18 @@ _DIFFERENCES = {
 
 
 class Checkpoint:
-    """Only ever grows. `program` identifies the objective, where that is possible."""
+    """Only ever grows. `program` identifies the objective, where that is possible.
+
+    `partition` describes a partitioned problem, of which `box` is the index.
+    """
 
     def __init__(
-        self, path: str | os.PathLike[str], box: Box, constraints: int, program: object = None
+        self,
+        path: str | os.PathLike[str],
+        box: Box,
+        constraints: int,
+        program: object = None,
+        partition: object = None,
     ) -> None:
         if not isinstance(path, str | os.PathLike) or "\0" in os.fspath(path):
             raise InputError(f"checkpoint must be the path of a file, not {quote(path)}")
@@ -46,6 +55,8 @@ class Checkpoint:
             "constraints": constraints,
             "program": program,
         }
+        if partition is not None:
+            self._header["partition"] = partition
         if not os.path.isfile(path) or os.path.getsize(path) == 0:
             write_atomically(path, _line(self._header))
         with refusing_bad_path(path):
@@ -112,7 +123,7 @@ class Checkpoint:
                 f"{self._path}: format {version} needs a newer overhaul; "
                 f"this one reads format {FORMAT}"
             )
-        differing = (key for key in _DIFFERENCES if header.get(key) != self._header[key])
+        differing = (key for key in _DIFFERENCES if header.get(key) != self._header.get(key))
         return next(map(_DIFFERENCES.get, differing), None)
 
     def _parse(self, line: bytes) -> tuple[Floats, list[float]] | None:

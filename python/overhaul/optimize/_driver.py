@@ -19,9 +19,17 @@ _REPORT_SECONDS = 0.05
 def drive(
     run: Run, evaluate: Evaluate, executor: Executor | None, callback: Callback | None
 ) -> OptimizeResult:
+    return drive_batches(run, lambda: evaluate, executor, callback)
+
+
+def drive_batches(
+    run: Run, prepare: Callable[[], Evaluate], executor: Executor | None, callback: Callback | None
+) -> OptimizeResult:
+    """`prepare` gives the function for each batch, which may depend on the batches before it."""
     gate, next_report = run.gate, 0.0
     try:
         while points := gate.ask():
+            evaluate = prepare()
             if executor is None:
                 answers = []
                 for point in points:

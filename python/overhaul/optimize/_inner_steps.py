@@ -1,0 +1,60 @@
+"""Solving a subproblem: first for the least violation, then for the least cost."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from overhaul._arrays import Floats
+from overhaul.optimize._inner_solver import InnerSolver
+from overhaul.optimize._restoration import restored, violation
+from overhaul.optimize._subproblem import Subproblem
+
+
+def solve(problem: Subproblem, solver: InnerSolver, allowed: float) -> Floats:
+    """Return a local minimiser, or else a point that locally violates the conditions least."""
+
+    def feasible(z: Floats) -> bool:
+        return violation(problem, problem.conditions(z)) <= allowed
+
+    if not len(z := problem.start):
+        return problem.whole(z)
+    z = restored(problem, z, allowed)
+    if not feasible(z) or np.isnan(first := problem.cost(z)):
+        return problem.whole(z)
+    end = restored(problem, _descended(problem, z, solver), allowed)
+    return problem.whole(end if feasible(end) and problem.cost(end) <= first else z)
+
+
+def _descended(problem: Subproblem, z: Floats, solver: InnerSolver) -> Floats:
+    # Both solvers test absolute changes, and take a first step as long as the gradient.
+    first = problem.cost(z)
+    scale = max(float(abs(problem.gradient(z)).max()), 1e-8 * abs(first)) or 1.0
+
+    def cost(z: Floats) -> float:
+        gain = (problem.cost(z) - first) / scale
+        return 1.0 if np.isnan(gain) else gain  # worse than the start, so a line search backs off
+
+    def condition(kind: str, rows: slice) -> dict[str, Any]:
+        return {
+            "type": kind,
+            "fun": lambda z: -np.nan_to_num(problem.conditions(z)[rows], nan=1e10),
+            "jac": lambda z: -problem.normals(z)[rows],
+        }
+
+    conditions: list[Any] = []
+    if problem.inequalities:
+        conditions.append(condition("ineq", slice(problem.inequalities)))
+    if problem.equalities:
+        conditions.append(condition("eq", slice(problem.inequalities, None)))
+    options: Any = {"maxiter": int(solver.iterations), "ftol": solver.tolerance}
+    end = minimize(
+        cost,
+        z,
+        jac=lambda z: problem.gradient(z) / scale,
+        method="SLSQP" if conditions else "L-BFGS-B",
+        bounds=Bounds(*problem.box),
+        constraints=conditions,
+        options=options if conditions else options | {"gtol": solver.tolerance, "maxfun": 10**8},
+    ).x
+    return np.clip(end, *problem.box) if np.isfinite(end).all() else z
