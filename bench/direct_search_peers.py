@@ -16,14 +16,21 @@ NO_MODELS = (
 
 
 def nomad(fun, dimension, budget, seed, settings=()):
+    nomad_from(fun, [0.0] * dimension, [(LOW, HIGH)] * dimension, budget, settings)
+
+
+def nomad_from(fun, x0, bounds, budget, settings=(), constraints=0):
+    """`fun` returns the objective, then any constraints, which get the progressive barrier."""
+
     def black_box(point):
-        point.setBBO(repr(fun([point.get_coord(i) for i in range(dimension)])).encode())
+        outputs = np.ravel(fun([point.get_coord(i) for i in range(len(x0))])).tolist()
+        point.setBBO(" ".join(map(repr, outputs)).encode())
         return 1
 
-    common = ["BB_OUTPUT_TYPE OBJ", f"MAX_BB_EVAL {budget}", "DISPLAY_DEGREE 0"]
-    PyNomad.optimize(
-        black_box, [0.0] * dimension, [LOW] * dimension, [HIGH] * dimension, [*common, *settings]
-    )
+    kinds = "BB_OUTPUT_TYPE OBJ" + " PB" * constraints
+    common = [kinds, f"MAX_BB_EVAL {budget}", "DISPLAY_DEGREE 0"]
+    lower, upper = np.transpose(bounds).tolist() if bounds else ([], [])
+    PyNomad.optimize(black_box, list(x0), lower, upper, [*common, *settings])
 
 
 def bobyqa(fun, dimension, budget, seed):

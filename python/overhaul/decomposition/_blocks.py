@@ -1,7 +1,7 @@
 """The variables of one subsystem, and what the algorithms do with any of them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,6 @@
 """Solving a subproblem: first for the least violation, then for the least cost."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,12 @@ from overhaul._arrays import Floats
 from overhaul.optimize._inner_solver import InnerSolver
 from overhaul.optimize._restoration import restored, violation
 from overhaul.optimize._subproblem import Subproblem
+
+_FAILED = 1e30  # in place of a condition that has no value
+
+
+class _Stalled(Exception):
+    """Carries the last iterate out of SLSQP."""
 
 
 def solve(problem: Subproblem, solver: InnerSolver, allowed: float) -> Floats:
@@ -30,15 +37,23 @@ def _descended(problem: Subproblem, z: Floats, solver: InnerSolver) -> Floats:
     # Both solvers test absolute changes, and take a first step as long as the gradient.
     first = problem.cost(z)
     scale = max(float(abs(problem.gradient(z)).max()), 1e-8 * abs(first)) or 1.0
+    recent: deque[float] = deque(maxlen=3)
 
     def cost(z: Floats) -> float:
         gain = (problem.cost(z) - first) / scale
         return 1.0 if np.isnan(gain) else gain  # worse than the start, so a line search backs off
 
+    def gradient(z: Floats) -> Floats:
+        # SLSQP would go on for ever where rounding keeps the conditions above its tolerance.
+        recent.append(cost(z))
+        if len(recent) == recent.maxlen and max(recent) - min(recent) < solver.tolerance:
+            raise _Stalled(z.copy())
+        return problem.gradient(z) / scale
+
     def condition(kind: str, rows: slice) -> dict[str, Any]:
         return {
             "type": kind,
-            "fun": lambda z: -np.nan_to_num(problem.conditions(z)[rows], nan=1e10),
+            "fun": lambda z: -np.fmin(problem.conditions(z)[rows], _FAILED),
             "jac": lambda z: -problem.normals(z)[rows],
         }
 
@@ -48,13 +63,18 @@ def _descended(problem: Subproblem, z: Floats, solver: InnerSolver) -> Floats:
     if problem.equalities:
         conditions.append(condition("eq", slice(problem.inequalities, None)))
     options: Any = {"maxiter": int(solver.iterations), "ftol": solver.tolerance}
-    end = minimize(
-        cost,
-        z,
-        jac=lambda z: problem.gradient(z) / scale,
-        method="SLSQP" if conditions else "L-BFGS-B",
-        bounds=Bounds(*problem.box),
-        constraints=conditions,
-        options=options if conditions else options | {"gtol": solver.tolerance, "maxfun": 10**8},
-    ).x
+    if not conditions:
+        options |= {"gtol": solver.tolerance, "maxfun": 10**8}
+    try:
+        end = minimize(
+            cost,
+            z,
+            jac=gradient if conditions else lambda z: problem.gradient(z) / scale,
+            method="SLSQP" if conditions else "L-BFGS-B",
+            bounds=Bounds(*problem.box),
+            constraints=conditions,
+            options=options,
+        ).x
+    except _Stalled as stalled:
+        end = stalled.args[0]
     return np.clip(end, *problem.box) if np.isfinite(end).all() else z

@@ -14,6 +14,7 @@ from overhaul._calls import require_executor, require_function
 from overhaul._errors import InputError, quote
 from overhaul._threads import thread_count
 from overhaul.optimize._box import box_of
+from overhaul.optimize._covering import Covering
 from overhaul.optimize._driver import Callback, drive_batches
 from overhaul.optimize._inner_solver import InnerSolver
 from overhaul.optimize._mads import Mads
@@ -59,7 +60,7 @@ def minimize_partitioned(
     require_executor(executor)
     if not (oracle is None or isinstance(oracle, InnerSolver) or callable(oracle)):
         raise InputError(f"oracle must be a function or an InnerSolver, not {quote(oracle)}")
-    if isinstance(method, Method) and method._is_noisy():
+    if isinstance(method, Method) and (method._is_noisy() or method._errors()):
         raise InputError("method: a partitioned search cannot take a noisy objective")
     if batch is None:
         batch = 1 if executor is None else getattr(executor, "_max_workers", thread_count(None))
@@ -73,7 +74,7 @@ def minimize_partitioned(
     run = PartitionedRun(
         reduced,
         checkpoint,
-        method=Mads() if method is None else method,
+        method=Mads(covering=Covering()) if method is None else method,
         budget=budget,
         seed=seed,
         target=target,

@@ -1,7 +1,7 @@
 """The smooth problem that is left at one index, as functions of the variables free to move."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,18 +38,16 @@ class Subproblem:
         self._point, self._free = start.copy(), partition.inner
         self.start = start[self._free]
         self.box = partition.box.lower[self._free], partition.box.upper[self._free]
-        self.inequalities = objective.constraints
+        self.inequalities, self.tolerate = objective.constraints, objective.tolerate
         self.equalities = len(index) if partition.coordinates is None else 0
         if partition.coordinates is not None:
             self._point[partition.coordinates] = index
         joined = 0 if objective.separate else objective.constraints
-        smooth = replace(
-            objective, fun=solver.smooth or objective.fun, separate=(), constraints=joined
-        )
+        name, smooth = ("smooth", solver.smooth) if solver.smooth else ("fun", objective.fun)
 
         def cost(x: Floats) -> list[float]:
             tally.calls += 1
-            return smooth(x)
+            return outputs_of(name, smooth(x), 1 + joined)
 
         def cost_slopes(x: Floats) -> object:
             tally.derivatives += 1
@@ -75,7 +73,7 @@ class Subproblem:
 
     def whole(self, z: Floats) -> Floats:
         x = self._point.copy()
-        x[self._free] = np.clip(z, *self.box)  # SLSQP may round its way out
+        x[self._free] = z.clip(*self.box)  # SLSQP may round its way out
         return x
 
     def free_columns(self, name: str, slopes: Any, rows: int) -> Floats:
@@ -116,7 +114,12 @@ class _Part:
         rows: int,
     ) -> None:
         def values(z: Floats) -> Floats:
-            found = np.array(function(problem.whole(z)))
+            try:
+                found = np.array(function(problem.whole(z)))
+            except InputError:
+                raise
+            except problem.tolerate:
+                found = np.full(rows, np.nan)
             return np.where(abs(found) < 1e150, found, np.nan)  # or their squares overflow
 
         def slopes(z: Floats) -> Floats:
