@@ -126,6 +126,6 @@ PROBLEMS = {
         radius=0.002,  # or else nearly all of its first points break the order
     ),
     "ten variables": Problem(
-        ten_variables, balances, sparsest, uniform(-10, 10, 100), charge=10, budget=15_000
+        ten_variables, balances, sparsest, uniform(-10, 10, 100), charge=10, budget=10_000
     ),
 }

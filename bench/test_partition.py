@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy.optimize import rosen, rosen_der
 
 from full_space_peers import PEERS, best_by_cost
 from hundred_variables import PROBLEMS
-from overhaul.optimize import minimize_partitioned
+from overhaul.optimize import InnerSolver, minimize_partitioned
 from partition_problems import WITH_INNER_SOLVER, WITH_ORACLES
 
-STARTS = range(3)  # of six; each takes the peers five minutes
+STARTS = range(3)  # of six; each takes the peers some minutes
 LABELS = {"overhaul": "Partitioned", "PyNomadBBO": "NOMAD", "nlopt": "BOBYQA"}
 
 
@@ -62,11 +63,49 @@ def plot(path, title, curves):
     figure.savefig(path, dpi=90)
 
 
-@pytest.mark.parametrize("name", WITH_ORACLES)
-@pytest.mark.parametrize("cases", [WITH_ORACLES, WITH_INNER_SOLVER], ids=["oracle", "inner solver"])
-def test_small_problems_from_every_start(cases, name, benchmark, note):
-    case = cases[name]
-    results = benchmark.pedantic(lambda: [case.check(x, i) for i, x in enumerate(case.starts)])
-    note("log10 of the worst value", np.log10(max(1e-300, *(each.fun for each in results))))
+def check_every_start(case, seeds, benchmark, note):
+    runs = list(enumerate(case.starts * seeds))
+    results = benchmark.pedantic(lambda: [case.solve(start, seed) for seed, start in runs])
+    note("runs", len(results))
+    note("runs within the thesis' tolerances", met := sum(map(case.is_met, results)))
+    note("log10 of the worst distance", np.log10(max(map(case.miss, results))))
+    note("log10 of the worst value", np.log10(max(each.fun for each in results)))
     note("median subproblems", np.median([each.nfev for each in results]))
     note("median calls", np.median([each.ncall for each in results]))
+    assert met == len(results)
+
+
+@pytest.mark.parametrize("name", WITH_ORACLES)
+def test_small_problems_by_oracle(name, benchmark, note):
+    check_every_start(WITH_ORACLES[name], 20, benchmark, note)
+
+
+@pytest.mark.parametrize("name", WITH_INNER_SOLVER)
+def test_small_problems_by_inner_solver(name, benchmark, note):
+    check_every_start(WITH_INNER_SOLVER[name], 1, benchmark, note)
+
+
+def calls_to_the_optimum(seed, **options):
+    """Rosenbrock's function of 20 variables is 0 at 1, where a charge on the first one jumps."""
+    result = minimize_partitioned(
+        lambda x: rosen(x) + np.ceil(abs(x[0] - 0.5) * 2) / 10,
+        np.zeros(20),
+        index=[0],
+        oracle=InnerSolver(smooth=rosen, jac=rosen_der, **options),
+        target=0.1 + 1e-6,
+        seed=seed,
+    )
+    assert result.success
+    return result.nfev, result.ncall
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"warm_start": True}, {"warm_start": True, "iterations": 5}],
+    ids=["cold", "warm", "joint"],
+)
+def test_the_joint_scheme(options, benchmark, note):
+    counts = benchmark.pedantic(lambda: [calls_to_the_optimum(i, **options) for i in range(5)])
+    subproblems, calls = np.median(counts, axis=0)
+    note("median subproblems", subproblems)
+    note("median calls", calls)

@@ -9,8 +9,13 @@ import numpy as np
 import jump_problems as noise
 from overhaul.optimize import Covering, InnerSolver, Mads, minimize_partitioned
 
-# One descent, from the thesis' first step and with its radius.
-LOCAL = Mads(search=None, initial_step=1, tolerance=1e-10, covering=Covering(radius=0.1))
+THESIS = Mads(
+    search=None,
+    initial_step=1,
+    tolerance=1e-10,
+    decrease=1 / 64,
+    covering=Covering(radius=0.1, oracle="random"),
+)
 
 
 def stairs(y):
@@ -40,74 +45,79 @@ def cubics(y):
 
 @dataclass(frozen=True)
 class Case:
-    """`miss` is the distance to the known minimiser, at which the value is 0."""
+    """The thesis' runs end within `distance` of the index `best`, at `value` or less."""
 
     fun: Callable
     starts: Sequence
-    miss: Callable
+    best: float
     distance: float
     value: float
     options: dict
 
-    def check(self, start, seed=0):
-        result = minimize_partitioned(self.fun, start, seed=seed, **self.options)
-        assert result.success
-        assert result.fun == self.fun(result.x) <= self.value
-        assert self.miss(result.x) <= self.distance
-        return result
+    def solve(self, start, seed=0):
+        return minimize_partitioned(self.fun, start, method=THESIS, seed=seed, **self.options)
+
+    def miss(self, result):
+        return np.linalg.norm(result.index - self.best)
+
+    def is_met(self, result):
+        close = self.miss(result) <= self.distance
+        return result.success and close and result.fun == self.fun(result.x) <= self.value
 
     def using(self, **options):
         return replace(self, options=self.options | options)
 
 
-STAIRS = Case(
-    stairs,
-    [(x, 5) for x in noise.STAIR_STARTS],
-    lambda y: abs(y).max(),
-    distance=1e-7,
-    value=3e-10,
-    options={"index": [0], "method": LOCAL},
-)
+FIRST_POSITIVE = [(0, None), (None, None)]
+STAIRS = Case(stairs, [(x, 5) for x in noise.STAIR_STARTS], 0, 2e-10, 2e-10, {"index": [0]})
 SPIRAL = Case(
     spiral,
     [(x, 1) for x in noise.RADIAL_STARTS],
-    lambda y: hypot(y[0] - sqrt(2), sin(y[1] / 2)),
-    distance=1e-5,
+    best=sqrt(2),
+    distance=6e-11,
     value=3e-5,
-    options={"index": [0], "method": LOCAL, "bounds": [(0, None), (None, None)]},
+    options={"index": [0], "bounds": FIRST_POSITIVE},
 )
 PRODUCT = Case(
     lambda y: noise.product_noise(y.prod()) + off_hyperbola(y),
     [(1, x) for x in noise.PRODUCT_STARTS],
-    lambda y: abs(y - [2.128645, 1.879130]).max(),
-    distance=1e-5,
-    value=1e-5,
-    options={"index": np.prod, "method": LOCAL, "bounds": [(0, None), (None, None)]},
+    best=4,
+    distance=2e-10,
+    value=noise.product_noise(4 - 2e-10),
+    options={"index": np.prod, "bounds": FIRST_POSITIVE},
 )
 PLANAR = Case(
     lambda y: noise.planar_noise(cubics(y)) + abs(y).max(),
     [noise.smallest_on_curve(x) for x in noise.PLANAR_STARTS],
-    lambda y: abs(y).max(),
+    best=0,
     distance=2e-8,
     value=2e-8,
-    options={"index": cubics, "target": 2e-8},
+    options={"index": cubics},
 )
 WITH_ORACLES = {
     "stairs": STAIRS.using(oracle=lambda x: (x[0], 2 * noise.inward_floor(x[0]))),
     "spiral": SPIRAL.using(oracle=lambda x: (x[0], best_angle(x[0]))),
     "product": PRODUCT.using(oracle=on_hyperbola),
-    "planar": PLANAR.using(oracle=noise.smallest_on_curve),
+    "product from afar": replace(
+        PRODUCT.using(oracle=on_hyperbola),
+        starts=[(1, x) for x in noise.FAR_PRODUCT_STARTS],
+        best=9.27,  # a local minimiser, which the thesis gives to three figures
+        distance=0.005,
+        value=noise.product_noise(9.27),
+    ),
+    "planar": PLANAR.using(oracle=lambda x: noise.smallest_on_curve(x.tolist())),
 }
 WITH_INNER_SOLVER = {
     "stairs": STAIRS,
     "spiral": SPIRAL,
-    "product": PRODUCT.using(oracle=InnerSolver(smooth=off_hyperbola)),
+    # From a negative product, a cold start falls into the corner where the first factor is 0.
+    "product": PRODUCT.using(oracle=InnerSolver(smooth=off_hyperbola, warm_start=True)),
     # The maximum norm is not smooth, but a fourth variable that bounds the others is.
     "planar": replace(
         PLANAR.using(
             oracle=InnerSolver(smooth=lambda y: y[3], jac=lambda y: [0, 0, 0, 1]),
             constraints=lambda y: np.concatenate([y[:3], -y[:3]]) - y[3],
         ),
-        starts=[(*y, abs(y).max()) for y in PLANAR.starts],
+        starts=[(*y, abs(y).max()) for y in PLANAR.starts[:2]],
     ),
 }

@@ -141,6 +141,28 @@ def test_conditions_on_unlike_scales_are_all_met(scale):
     assert result.x == pytest.approx([1, 2, 1], abs=1e-4)
 
 
+@pytest.mark.parametrize("seed", [1, 3, 4, 20])
+def test_large_conditions_are_not_lost_in_their_rounding(seed):
+    rng = np.random.default_rng(seed)
+    weights, centre = rng.uniform(1, 2, (2, 6)), rng.normal(size=6) + 1
+    bend = rng.choice([0, 0.3])
+
+    def least(scale):
+        def fun(x):
+            return np.arange(1, 7) @ (x - centre) ** 2
+
+        def loads(x):
+            return scale * (weights @ x + bend * x @ x)
+
+        limit, options = math.pi * scale, {"x0": np.full(6, seed % 2), "bounds": None}
+        return [
+            solve(fun, index=lambda x: loads(x)[0], index_bounds=[(limit, limit)], **options).fun,
+            solve(fun, index_bounds=[(1, 1)], constraints=lambda x: loads(x) - limit, **options).fun,
+        ]
+
+    assert least(1e9) == pytest.approx(least(1))
+
+
 def test_an_integer_index_is_exhausted():
     result = solve(x0=[0.4, 0, 0], index_integrality=True, budget=99)
     assert (result.reason, result.nfev, result.history.index[0]) == ("exhausted", 11, [0])

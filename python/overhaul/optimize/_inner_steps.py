@@ -8,10 +8,11 @@ from scipy.optimize import Bounds, minimize
 
 from overhaul._arrays import Floats
 from overhaul.optimize._inner_solver import InnerSolver
-from overhaul.optimize._restoration import restored, violation
+from overhaul.optimize._restoration import restored
 from overhaul.optimize._subproblem import Subproblem
 
 _FAILED = 1e30  # in place of a condition that has no value
+_RETREATS = (0, 1e-12, 1e-10, 1e-8, 1e-4, 0.1, 0.5)  # shares of the way back to the start
 
 
 class _Stalled(Exception):
@@ -22,15 +23,19 @@ def solve(problem: Subproblem, solver: InnerSolver, allowed: float) -> Floats:
     """Return a local minimiser, or else a point that locally violates the conditions least."""
 
     def feasible(z: Floats) -> bool:
-        return violation(problem, problem.conditions(z)) <= allowed
+        return problem.violation(problem.conditions(z)) <= allowed
 
     if not len(z := problem.start):
         return problem.whole(z)
     z = restored(problem, z, allowed)
     if not feasible(z) or np.isnan(first := problem.cost(z)):
         return problem.whole(z)
-    end = restored(problem, _descended(problem, z, solver), allowed)
-    return problem.whole(end if feasible(end) and problem.cost(end) <= first else z)
+    # SLSQP may end just outside a condition, where rounding can stall the way back in.
+    end = _descended(problem, z, solver)
+    for share in _RETREATS:
+        if feasible(answer := restored(problem, end + share * (z - end), allowed)):
+            return problem.whole(answer if problem.cost(answer) <= first else z)
+    return problem.whole(z)
 
 
 def _descended(problem: Subproblem, z: Floats, solver: InnerSolver) -> Floats:

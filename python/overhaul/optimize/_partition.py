@@ -1,10 +1,12 @@
 """A problem's variables, split into sets on each of which an index has one value."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from overhaul._arrays import Flags, Floats, Integers
 from overhaul._errors import InputError, SettingError, quote
@@ -37,8 +39,11 @@ class Partition:
             return x[self.index]
         return np.array(outputs_of("index", self.index(x.copy()), len(self.index_box.start)))
 
-    def misses(self, x: Floats, index: Floats) -> Floats:
-        return np.maximum(abs(self.index_of(x) - index) - _ROUNDING * abs(index), 0)
+
+def violation_of(constraints: ArrayLike, misses: Floats, index: Floats) -> float:
+    """Return the norm of the breaches, and of the misses of `index` that rounding cannot explain."""
+    beyond = abs(misses) - _ROUNDING * abs(index)
+    return math.hypot(*np.maximum(constraints, 0), *np.maximum(beyond, 0))
 
 
 def partition_of(box: Box, index: Any, bounds: Any, integrality: object) -> Partition:

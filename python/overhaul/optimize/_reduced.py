@@ -13,7 +13,7 @@ from overhaul.optimize._box import vector
 from overhaul.optimize._inner_solver import InnerSolver
 from overhaul.optimize._inner_steps import solve
 from overhaul.optimize._objective import Objective
-from overhaul.optimize._partition import Partition
+from overhaul.optimize._partition import Partition, violation_of
 from overhaul.optimize._run import MAX_CONSTRAINTS
 from overhaul.optimize._subproblem import Subproblem, Tally
 
@@ -75,9 +75,8 @@ class Reduced:
                 # The value is that of the point itself, on whichever side of a jump it fell.
                 tally.calls += 1
                 fun, *constraints = self.objective(x)
-                breaches = [*np.maximum(constraints, 0), *self.partition.misses(x, index)]
-                finite = np.isfinite(constraints).all()
-                record[:2] = fun, math.hypot(*breaches) if finite else math.nan
+                violation = violation_of(constraints, self.partition.index_of(x) - index, index)
+                record[:2] = fun, violation if np.isfinite(constraints).all() else math.nan
                 record[4:] = [*constraints, *x]
         except InputError:
             raise

@@ -14,15 +14,11 @@ _PASSES = 10  # to find the inequalities and bounds that one step meets
 _STALLED = 1e-4  # a relative gain so small, and foreseen, shows that the violation will stay
 
 
-def violation(problem: Subproblem, values: Floats) -> float:
-    return float(np.linalg.norm(_breaches(problem, values)))
-
-
 def restored(problem: Subproblem, z: Floats, allowed: float) -> Floats:
     """Move from z until the violation is well within `allowed`, or falls no more."""
     values, damping = problem.conditions(z), 1e-6
     for _ in range(_STEPS):
-        if not (before := violation(problem, values)) > allowed / 100:
+        if not (before := problem.violation(values)) > allowed / 100:
             break
         normals = problem.normals(z)
         while True:
@@ -30,10 +26,10 @@ def restored(problem: Subproblem, z: Floats, allowed: float) -> Floats:
             trial = np.clip(z + step, *problem.box)
             if np.array_equal(trial, z) or damping > 1e12:
                 return z
-            if (after := violation(problem, reached := problem.conditions(trial))) < before:
+            if (after := problem.violation(reached := problem.conditions(trial))) < before:
                 break
             damping *= 10
-        gain, foreseen = before - after, before - violation(problem, values + normals @ step)
+        gain, foreseen = before - after, before - problem.violation(values + normals @ step)
         z, values = trial, reached
         if gain < _STALLED * before and foreseen < 10 * _STALLED * before:
             if damping > 1e-6 or damping < 1e-20:

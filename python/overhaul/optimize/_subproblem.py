@@ -11,7 +11,7 @@ from overhaul._errors import InputError, quote
 from overhaul.optimize._differences import jacobian
 from overhaul.optimize._inner_solver import InnerSolver
 from overhaul.optimize._objective import Objective, outputs_of
-from overhaul.optimize._partition import Partition
+from overhaul.optimize._partition import Partition, violation_of
 
 
 @dataclass
@@ -40,6 +40,7 @@ class Subproblem:
         self.box = partition.box.lower[self._free], partition.box.upper[self._free]
         self.inequalities, self.tolerate = objective.constraints, objective.tolerate
         self.equalities = len(index) if partition.coordinates is None else 0
+        self._index = index[: self.equalities]
         if partition.coordinates is not None:
             self._point[partition.coordinates] = index
         joined = 0 if objective.separate else objective.constraints
@@ -97,6 +98,10 @@ class Subproblem:
     def conditions(self, z: Floats) -> Floats:
         """Return the inequalities, then the equalities."""
         return np.concatenate([[], *(part.values(z)[first:] for part, first in self._conditions)])
+
+    def violation(self, conditions: Floats) -> float:
+        count = self.inequalities
+        return violation_of(conditions[:count], conditions[count:], self._index)
 
     def normals(self, z: Floats) -> Floats:
         return np.vstack([part.slopes(z)[first:] for part, first in self._conditions])
