@@ -1,4 +1,4 @@
-"""Zermelo's boat by each of the thesis' methods. Every control is simulated again to judge it."""
+"""The thesis' problems of optimal control. Every control is simulated again to judge it."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ import pytest
 
 import zermelo
 from direct_search_peers import NO_MODELS, nomad_from
+from double_integrator import DoubleIntegrator
 from zermelo import DOCKING, TARGETS
 
 SEEDS = range(3)
@@ -48,6 +49,15 @@ def partitioned_costs(voyage, waypoints, note):
     note("mean calls", np.mean([result.ncall for result in results]))
     assert all(outcome.feasible for outcome in outcomes)
     return [outcome.cost for outcome in outcomes]
+
+
+def test_double_integrator(benchmark, note):
+    problem = DoubleIntegrator()
+    replays = benchmark.pedantic(lambda: [problem.replay(problem.solve(seed)) for seed in SEEDS])
+    costs, speeds = np.transpose(replays)
+    note("worst excess, in millionths", 1e6 * (costs.max() - 1.84375))
+    assert costs == pytest.approx(1.84375, abs=1e-4)
+    assert speeds == pytest.approx(0, abs=1e-8)
 
 
 def test_baselines_on_the_targets(benchmark, note, remembered):

@@ -9,14 +9,16 @@ from scipy.optimize import rosen, rosen_der
 
 from full_space_peers import PEERS, best_by_cost
 from hundred_variables import PROBLEMS
-from overhaul.optimize import InnerSolver, minimize_partitioned
+from overhaul.optimize import Covering, InnerSolver, Mads, minimize_partitioned
 from partition_problems import WITH_INNER_SOLVER, WITH_ORACLES
 
-STARTS = range(3)  # of six; each takes the peers some minutes
-LABELS = {"overhaul": "Partitioned", "PyNomadBBO": "NOMAD", "nlopt": "BOBYQA"}
+STARTS = range(2)  # of six; each takes the peers some minutes
+# The thesis starts with a step of 1. By default, the step comes from the start or the bounds.
+METHODS = {"Partitioned": Mads(covering=Covering(), initial_step=1), "By default": None}
+LABELS = {"PyNomadBBO": "NOMAD", "nlopt": "BOBYQA"}
 
 
-def partitioned(problem, start):
+def partitioned(problem, start, method):
     """Return the best value after each unit of cost. An answer counts once it is paid in full."""
     history = minimize_partitioned(
         problem.fun,
@@ -25,6 +27,7 @@ def partitioned(problem, start):
         oracle=problem.oracle,
         bounds=problem.bounds,
         index_bounds=problem.index_bounds,
+        method=method,
         budget=problem.budget // problem.charge,
         seed=start,
     ).history
@@ -35,19 +38,22 @@ def partitioned(problem, start):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_hundred_variables(name, benchmark, note, remembered, output):
     problem = PROBLEMS[name]
-    curves = {"overhaul": benchmark.pedantic(lambda: [partitioned(problem, i) for i in STARTS])}
+    curves = benchmark.pedantic(
+        lambda: {
+            label: [partitioned(problem, i, method) for i in STARTS]
+            for label, method in METHODS.items()
+        }
+    )
     for peer, solver in PEERS.items():
         run = partial(best_by_cost, solver, problem, budget=problem.budget)
-        curves[peer] = [
+        curves[LABELS[peer]] = [
             remembered(peer, (name, i, problem.budget), partial(run, i)) for i in STARTS
         ]
     plot(output / f"partition-{name.replace(' ', '-')}.png", name, curves)
-    for solver, each in curves.items():
-        for cost in (problem.budget // 3, problem.budget):
-            median = np.median([curve[cost - 1] for curve in each])
-            note(f"{LABELS[solver]}, log10 at {cost:,}", np.log10(max(median, 1e-300)))
-    own, *peers = np.array(list(curves.values()))
-    behind = own >= np.min(peers, axis=0)
+    for label, each in curves.items():
+        for i in STARTS:
+            note(f"{label}, start {i}, log10", np.log10(max(each[i][-1], 1e-300)))
+    behind = curves["Partitioned"] >= np.minimum(curves["NOMAD"], curves["BOBYQA"])
     note("ahead from this cost on", np.flatnonzero(behind.any(axis=0)).max() + 2)
     assert not behind[:, -1].any()
 
@@ -56,7 +62,7 @@ def plot(path, title, curves):
     axes = (figure := Figure(figsize=(5, 3.5), layout="constrained")).subplots()
     for colour, (solver, each) in enumerate(curves.items()):
         lines = axes.plot(np.arange(1, len(each[0]) + 1), np.transpose(each), f"C{colour}")
-        lines[0].set_label(LABELS[solver])
+        lines[0].set_label(solver)
     axes.set(title=title, xlabel="cost, in calls of the objective", ylabel="best value")
     axes.set_yscale("log")
     axes.legend(frameon=False)

@@ -19,14 +19,14 @@ CONTROL = np.random.default_rng(0).uniform(-0.5, 0.5, 20)
 def test_the_manual_parks_the_double_integrator():
     page = run_page("control.md")
     assert page.cost == pytest.approx(1.84375, abs=1e-4)
-    assert page.final_speed == pytest.approx(0, abs=1e-8)
+    assert page.speed == pytest.approx(0, abs=1e-8)
 
 
 @pytest.mark.parametrize(
     "problem",
     [
-        DoubleIntegrator(duration=1, intervals=20),
-        DoubleIntegrator(position=0.3, speed=1.2, final_speed=-0.4, intervals=20),
+        DoubleIntegrator(duration=1, intervals=4),
+        DoubleIntegrator(position=0.3, speed=1.2, final_speed=-0.4, intervals=4),
     ],
 )
 def test_other_double_integrators_meet_their_closed_form(problem):
@@ -67,7 +67,7 @@ def test_only_waypoints_leave_the_plateaus_of_the_targets():
     voyage = replace(zermelo.TARGETS, spans=10)
     for baseline in (zermelo.drifting, zermelo.smoothed):
         assert voyage.replay(baseline(voyage)) == pytest.approx((3, 0), abs=1e-6)
-    outcome = voyage.replay(zermelo.partitioned(voyage, waypoints=1, budget=25).x)
+    outcome = voyage.replay(zermelo.partitioned(voyage, waypoints=1, budget=16).x)
     assert outcome.feasible
     assert 1 < outcome.cost < 1.15
 

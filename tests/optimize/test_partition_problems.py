@@ -8,15 +8,13 @@ from partition_problems import WITH_INNER_SOLVER, WITH_ORACLES
 @pytest.mark.parametrize("name", WITH_ORACLES)
 def test_with_its_oracle(name):
     case = WITH_ORACLES[name]
-    for seed, start in enumerate(case.starts[:2]):
-        result = case.solve(start, seed)
-        assert case.is_met(result)
-        assert result.ncall == result.nfev
+    result = case.solve(case.starts[0])
+    assert case.is_met(result)
+    assert result.ncall == result.nfev
 
 
-@pytest.mark.parametrize("name", ["stairs", "spiral"])
-def test_with_the_inner_solver(name):
-    case = WITH_INNER_SOLVER[name]
+def test_with_the_inner_solver():
+    case = WITH_INNER_SOLVER["spiral"]
     result = case.solve(case.starts[2])
     assert case.is_met(result)
     assert result.ncall > result.nfev

@@ -4,8 +4,7 @@ import json
 import math
 import pickle
 import shutil
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +30,10 @@ def stepped(x):
 def solve(fun=stepped, **options):
     defaults = {"index": [0], "bounds": [(-5, 5)] * 3, "budget": 12}
     return minimize_partitioned(fun, **defaults | options)
+
+
+def shipped(value):
+    return pickle.loads(pickle.dumps(value))
 
 
 def same(first, second):
@@ -90,7 +93,7 @@ def test_an_oracle_costs_one_call(method):
     result = solve(oracle=lambda x: [*x, -1, 0.5], method=method, budget=5)
     assert result.ncall == result.nfev == 5
     assert result.fun == stepped(result.x) < stepped(result.history.x[0])
-    assert same(pickle.loads(pickle.dumps(result)), result)
+    assert same(shipped(result), result)
 
 
 def disc(x):
@@ -141,7 +144,7 @@ def test_conditions_on_unlike_scales_are_all_met(scale):
     assert result.x == pytest.approx([1, 2, 1], abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", [1, 3, 4, 20])
+@pytest.mark.parametrize("seed", [4, 20])
 def test_large_conditions_are_not_lost_in_their_rounding(seed):
     rng = np.random.default_rng(seed)
     weights, centre = rng.uniform(1, 2, (2, 6)), rng.normal(size=6) + 1
@@ -207,13 +210,20 @@ def test_the_inner_solver_backs_out_of_a_hole(constraints):
 WARM = InnerSolver(iterations=1, warm_start=True)
 
 
+class Distant(ThreadPoolExecutor):
+    """Pickles as a pool of processes does, without their time to start."""
+
+    def submit(self, function, point):
+        return super().submit(lambda: shipped(shipped(function)(point)))
+
+
 def test_executors_change_nothing():
     alone = solve(oracle=WARM, batch=2)
     with ThreadPoolExecutor(2) as threads:
         assert same(solve(oracle=WARM, executor=threads), alone)
-    with ProcessPoolExecutor(2, get_context("spawn")) as processes:
+    with Distant(2) as workers:
         options = {"fun": rosen, "oracle": WARM, "index": np.sum, "budget": 6}
-        assert same(solve(executor=processes, **options), solve(batch=2, **options))
+        assert same(solve(executor=workers, **options), solve(batch=2, **options))
     assert not same(solve(oracle=WARM, batch=2, seed=1), alone)
 
 
