@@ -20,7 +20,7 @@ BASES = 1 + 1 / np.arange(1, 11)
 
 @dataclass(frozen=True)
 class Problem:
-    """Its infimum is 0. One call of the oracle, with one of `fun`, costs `charge` calls of `fun`."""
+    """Its infimum is 0. One value of the index costs as much as `charge` calls of `fun`."""
 
     fun: Callable
     index: Callable | list

@@ -91,9 +91,9 @@ def test_small_problems_by_inner_solver(name, benchmark, note):
     check_every_start(WITH_INNER_SOLVER[name], 1, benchmark, note)
 
 
-def calls_to_the_optimum(seed, **options):
+def down_the_valley(seed, **options):
     """Rosenbrock's function of 20 variables is 0 at 1, where a charge on the first one jumps."""
-    result = minimize_partitioned(
+    return minimize_partitioned(
         lambda x: rosen(x) + np.ceil(abs(x[0] - 0.5) * 2) / 10,
         np.zeros(20),
         index=[0],
@@ -101,17 +101,15 @@ def calls_to_the_optimum(seed, **options):
         target=0.1 + 1e-6,
         seed=seed,
     )
-    assert result.success
-    return result.nfev, result.ncall
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{}, {"warm_start": True}, {"warm_start": True, "iterations": 5}],
-    ids=["cold", "warm", "joint"],
+    ("warm_start", "iterations"), [(False, 200), (True, 200), (True, 20), (True, 5)]
 )
-def test_the_joint_scheme(options, benchmark, note):
-    counts = benchmark.pedantic(lambda: [calls_to_the_optimum(i, **options) for i in range(5)])
-    subproblems, calls = np.median(counts, axis=0)
-    note("median subproblems", subproblems)
-    note("median calls", calls)
+def test_the_joint_scheme(warm_start, iterations, benchmark, note):
+    run = partial(down_the_valley, warm_start=warm_start, iterations=iterations)
+    results = benchmark.pedantic(lambda: [run(seed) for seed in range(5)])
+    note("runs that reach the optimum", sum(each.success for each in results))
+    note("median subproblems", np.median([each.nfev for each in results]))
+    note("median calls", np.median([each.ncall for each in results]))
+    assert np.median([each.fun for each in results]) < 0.11

@@ -160,7 +160,9 @@ def test_large_conditions_are_not_lost_in_their_rounding(seed):
         limit, options = math.pi * scale, {"x0": np.full(6, seed % 2), "bounds": None}
         return [
             solve(fun, index=lambda x: loads(x)[0], index_bounds=[(limit, limit)], **options).fun,
-            solve(fun, index_bounds=[(1, 1)], constraints=lambda x: loads(x) - limit, **options).fun,
+            solve(
+                fun, index_bounds=[(1, 1)], constraints=lambda x: loads(x) - limit, **options
+            ).fun,
         ]
 
     assert least(1e9) == pytest.approx(least(1))

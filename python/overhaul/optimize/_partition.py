@@ -41,7 +41,7 @@ class Partition:
 
 
 def violation_of(constraints: ArrayLike, misses: Floats, index: Floats) -> float:
-    """Return the norm of the breaches, and of the misses of `index` that rounding cannot explain."""
+    """Return the norm of the breaches, and of the misses of `index` beyond its rounding."""
     beyond = abs(misses) - _ROUNDING * abs(index)
     return math.hypot(*np.maximum(constraints, 0), *np.maximum(beyond, 0))
 
