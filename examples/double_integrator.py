@@ -36,7 +36,7 @@ class DoubleIntegrator:
 
     def final_state(self, control: Floats) -> Floats:
         coasting = np.array([self.position + self.speed * self.duration, self.speed])
-        return coasting + self.influence @ control
+        return np.asarray(coasting + self.influence @ control)
 
     def effort(self, control: Floats) -> float:
         return float(np.mean(control**2)) / 2

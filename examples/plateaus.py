@@ -39,7 +39,7 @@ class Bollards:
     spacing: float = 10
 
     def cost(self, state: Floats) -> int:
-        return -math.floor(state[0] / self.spacing)
+        return -math.floor(float(state[0]) / self.spacing)
 
     def level(self, state: Floats) -> float:
         return 1 - float(state[0]) / self.spacing  # right at a bollard, its floor is 1 too high

@@ -89,7 +89,8 @@ def exact_track(control: Floats) -> Floats:
 
     def motion(_: float, state: Floats, velocity: Floats) -> Floats:
         north = state[1]
-        return velocity + np.array([north * (north - WIDTH), INWARD * math.cos(WAVE * north)])
+        current: Floats = np.array([north * (north - WIDTH), INWARD * math.cos(WAVE * north)])
+        return velocity + current
 
     velocities, states = control.reshape(-1, 2), [np.zeros(2)]
     span = 0, DURATION / len(velocities)
