@@ -215,8 +215,8 @@ WARM = InnerSolver(iterations=1, warm_start=True)
 class Distant(ThreadPoolExecutor):
     """Pickles as a pool of processes does, without their time to start."""
 
-    def submit(self, function, point):
-        return super().submit(lambda: shipped(shipped(function)(point)))
+    def submit(self, call):
+        return super().submit(lambda: shipped(shipped(call)()))
 
 
 def test_executors_change_nothing():

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,9 +9,9 @@ from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
 from overhaul._arrays import Floats
-from overhaul._calls import require_executor, require_function
+from overhaul._calls import require_function
 from overhaul._errors import InputError, quote
-from overhaul._threads import thread_count
+from overhaul._executors import Executor, require_executor, worker_count
 from overhaul.optimize._box import box_of
 from overhaul.optimize._covering import Covering
 from overhaul.optimize._driver import Callback, drive_batches
@@ -63,7 +62,7 @@ def minimize_partitioned(
     if isinstance(method, Method) and (method._is_noisy() or method._errors()):
         raise InputError("method: a partitioned search cannot take a noisy objective")
     if batch is None:
-        batch = 1 if executor is None else getattr(executor, "_max_workers", thread_count(None))
+        batch = worker_count(executor)
     box = box_of(x0, bounds, None)
     reduced = Reduced(
         objective_of(fun, (), constraints, tolerate, box.start),
