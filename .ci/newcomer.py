@@ -21,6 +21,19 @@ ADVICE = re.compile(r'is not installed; run: (.* -m pip install "overhaul\[(\w+)
 
 # A use of each extra, besides `report`, which the tutorial needs.
 USES = {
+    "cluster": """
+import importlib.util, socket, sys
+from overhaul.cli import main
+if importlib.util.find_spec("distributed"):
+    from distributed import LocalCluster
+    place = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    cluster = LocalCluster(n_workers=1, processes=False, **place)
+    address = cluster.scheduler_address
+else:
+    unused = socket.create_server(("127.0.0.1", 0))
+    address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+sys.exit(main(["batch", "hydro10", "--scheduler", address, "--quiet"]))
+""",
     "fuzzy": """
 from overhaul.optimize import Fuzzy, minimize_fuzzy
 price = Fuzzy(0, 1, 2)

@@ -24,9 +24,17 @@ def output_of(script):
 
 
 def test_import_loads_nothing_heavy():
-    loaded = set(output_of("import sys, overhaul, overhaul.cli; print(*sys.modules)"))
+    loaded = set(output_of("import sys, overhaul.cli; from overhaul import *; print(*sys.modules)"))
     assert "overhaul" in loaded
-    assert not loaded & {"scipy", "pandas", "matplotlib", "jinja2", "openpyxl"}
+    assert not loaded & {
+        "scipy",
+        "pandas",
+        "matplotlib",
+        "jinja2",
+        "openpyxl",
+        "dask",
+        "distributed",
+    }
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -46,14 +54,17 @@ def test_peak_memory_is_32_bytes_a_scenario_with_the_npv(clock):
 @posix_only
 def test_forked_child_simulates_after_its_parent_used_threads():
     means = output_of("""
-        import multiprocessing, overhaul, studies
+        import contextlib, ctypes, multiprocessing, overhaul, studies
         def mean(clock):
             study = studies.fleet(5, clock=clock)
             return overhaul.evaluate(study, scenarios=5000, threads=2).mean_cost
         clocks = ["yearly", "continuous"]
         print(*map(mean, clocks))
+        with contextlib.suppress(OSError):  # as another library would, leave a pool of threads
+            gomp = ctypes.CDLL("libgomp.so.1")
+            gomp.GOMP_parallel(gomp.omp_get_thread_num, None, 2, 0)
         with multiprocessing.get_context("fork").Pool(2) as pool:
-            print(*pool.map(mean, clocks))
+            print(*pool.map_async(mean, clocks).get(30))
     """)
     assert len(means) == 4
     assert means[:2] == means[2:]
@@ -102,3 +113,30 @@ def test_ctrl_c_stops_a_very_long_scenario(threads, scenarios):
     study = "100, shape=1, scale=0.01, horizon=700, spares=0, lead_time=1e-4"
     script = INTERRUPTED.format(study=study, threads=threads, scenarios=scenarios, reuse=False)
     assert output_of(script) == ["interrupted", "True"]
+
+
+@posix_only
+def test_fork_while_another_thread_holds_a_lock_or_simulates_an_npv():
+    assert output_of("""
+        import os, signal, threading, time, warnings, overhaul, studies
+        from overhaul.fleet._simulator import Simulator
+        from overhaul.report._charts import _DRAWING
+        warnings.simplefilter("ignore", DeprecationWarning)  # of forking with threads
+        study, schedule = studies.fleet(), overhaul.Schedule([(3, "pm", "C0")])
+        first, second = (overhaul.evaluate(study, schedule, scenarios=9) for _ in range(2))
+        sample, busy = Simulator.sample, threading.Event()
+        def stall(*_, **__):
+            with _DRAWING:
+                busy.set()
+                time.sleep(0.1)
+            time.sleep(600)
+        Simulator.sample = stall
+        threading.Thread(target=lambda: first.npv, daemon=True).start()
+        busy.wait()
+        Simulator.sample = sample
+        if os.fork() == 0:
+            signal.alarm(30)
+            with _DRAWING:
+                os._exit(second.npv.mean != first.npv.mean)
+        print(os.wait()[1])
+    """) == ["0"]
