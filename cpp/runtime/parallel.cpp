@@ -89,7 +89,8 @@ void work_as_team(Loop& loop, int size) {
 }
 #else
 void work_as_team(Loop& loop, int size) {
-  std::vector<std::future<void>> others;  // each waits for its thread when it is destroyed
+  using Member = std::future<void>;  // waits for its thread when it is destroyed
+  std::vector<Member> others;
   others.reserve(static_cast<std::size_t>(size));
   for (int member = 1; member < size; ++member) {
     try {

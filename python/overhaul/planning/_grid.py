@@ -48,7 +48,8 @@ def grid_for(study: Study, *, refinement: int = 1) -> Grid:
     """Lay a grid that is as fine as the study needs and its size allows."""
     yearly = study.clock == "yearly"
     horizon = study.horizon
-    affordable = _MOST_TABLE_CELLS // max(map(len, (study.components, study.stocks, study.units)))
+    rows = max(len(study.components), len(study.stocks), len(study.units))
+    affordable = _MOST_TABLE_CELLS // rows
     most_dates = max(year_count(study), min(_MOST_DATES, affordable))
     step = min(study.pm_step, horizon)
     stride = max(np.ceil(horizon / step / most_dates - 1e-9), 1)
