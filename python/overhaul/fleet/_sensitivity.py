@@ -104,7 +104,7 @@ class _Cost:
         def scaled(name: str, value: Any) -> Any:
             return None if value is None else value * factors.get(name, 1)
 
-        columns = _columns(study)
+        columns = component_columns(study)
         varied = study.replace(
             components=columns | {k: scaled(k, columns[k]) for k in factors if k in columns},
             stocks={
@@ -123,7 +123,8 @@ class _Cost:
         return float(sample.costs.mean())
 
 
-def _columns(study: Study) -> dict[str, Any]:
+def component_columns(study: Study) -> dict[str, Any]:
+    """Return the component table, as `Study` takes it."""
     components, lives = study.components, study.components.lives
     named = lives.law != FROZEN
     return {
@@ -138,6 +139,7 @@ def _columns(study: Study) -> dict[str, Any]:
         "age": components.age,
         "pm_cost": components.pm_cost,
         "cm_cost": components.cm_cost,
+        "earliest_pm": components.earliest_pm,
         "stock": np.array(list(study.stocks))[components.stock],
         "unit": np.array(list(study.units))[components.unit],
     }

@@ -1,6 +1,7 @@
 """The planner's own model of a study: exact renewals, and a shortage law without sampling."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,7 @@ from overhaul.fleet._study import (
     stock_prices,
     year_count,
 )
-from overhaul.planning._grid import grid_for
+from overhaul.planning._grid import Grid, grid_for
 from overhaul.planning._renewal import RenewalTables
 
 Pms = NDArray[np.uint8]
@@ -66,10 +67,17 @@ class YearlyLimit:
 
 
 class PriceModel:
-    def __init__(self, study: Study, threads: int, *, refinement: int = 1) -> None:
+    def __init__(
+        self,
+        study: Study,
+        threads: int,
+        *,
+        refinement: int = 1,
+        tables: Callable[[Study, Grid, int], RenewalTables] = RenewalTables,
+    ) -> None:
         self.study, self.threads = study, threads
         self.grid = grid = grid_for(study, refinement=refinement)
-        self.tables = RenewalTables(study, grid, threads)
+        self.tables = tables(study, grid, threads)
         components = study.components
         self.spares = opening_spares(study)
         self.members = _members(components.stock, len(study.stocks))

@@ -53,5 +53,7 @@ def plot_convergence(
 def _feasible_values(result: object) -> Floats:
     if not isinstance(history := getattr(result, "history", None), np.recarray):
         raise InputError(f"result must come from minimize, and not be a {type(result).__name__}")
+    if "environment" in (history.dtype.names or ()):
+        raise InputError("result must come from minimize; plot_minimax draws those of minimax")
     holding = np.isfinite(history.constraints) & (history.constraints <= 0)
     return np.where(holding.all(axis=1) & np.isfinite(history.fun), history.fun, np.nan)

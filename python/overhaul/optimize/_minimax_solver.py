@@ -1,0 +1,186 @@
+"""What the minimax methods share: their evaluations, and their place behind the gate.
+
+A method is written as a generator. It yields the points that it needs, and goes on once `Trials`
+has all their values, so its path does not depend on how many are evaluated at a time.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from overhaul._arrays import Floats
+from overhaul.optimize._box import Box
+from overhaul.optimize._method import Estimate, PythonSolver
+from overhaul.surrogates._blas import serial_blas
+
+_Answer = TypeVar("_Answer")
+Steps = Generator[Floats, None, _Answer]
+
+
+def joined(controls: Floats, environments: Floats) -> Floats:
+    """Pair each control with each environment; the environment varies faster."""
+    controls, environments = np.atleast_2d(controls, environments)
+    size = controls.shape[1]
+    pairs = np.empty((len(controls), len(environments), size + environments.shape[1]))
+    pairs[..., :size], pairs[..., size:] = controls[:, None], environments
+    return pairs.reshape(-1, pairs.shape[2])
+
+
+def latin_hypercube(size: int, variables: int, rng: np.random.Generator) -> Floats:
+    """A plain one: optimising it would take as long as a whole search, and it may be 0 wide."""
+    strata = rng.random((size, variables)).argsort(axis=0)
+    return (strata + rng.random((size, variables))) / size
+
+
+class Trials:
+    """The evaluations so far. A point is a control and then an environment, in the unit cube."""
+
+    def __init__(self, box: Box, controls: int) -> None:
+        self._box = box
+        self.controls, self.environments = controls, len(box.lower) - controls
+        self.points: list[Floats] = []
+        self.given: list[Floats] = []  # the same, in the user's units
+        self.values: list[float] = []
+        self._row: dict[bytes, int] = {}
+        self._rows_at: dict[bytes, list[int]] = {}
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def in_units(self, points: Floats) -> Floats:
+        """Map points, or controls, out of the cube."""
+        lower, upper = self._box.lower[: points.shape[-1]], self._box.upper[: points.shape[-1]]
+        return np.asarray((lower * (1 - points) + upper * points).clip(lower, upper) + 0.0)
+
+    def has(self, given: Floats) -> bool:
+        return given.tobytes() in self._row
+
+    def add(self, given: Floats, value: float, point: Floats | None) -> None:
+        if self.has(given):
+            return
+        if point is None:
+            point = (given - self._box.lower) / (self._box.upper - self._box.lower)
+        self._row[given.tobytes()] = len(self)
+        self._rows_at.setdefault(given[: self.controls].tobytes(), []).append(len(self))
+        self.points.append(point)
+        self.given.append(given)
+        self.values.append(math.nan if value == -math.inf else value)
+
+    def evaluate(self, controls: Floats, environments: Floats) -> Steps[Floats]:
+        """Return the values, by control and environment."""
+        points = joined(controls, environments)
+        yield points
+        values = [self.values[self._row[each.tobytes()]] for each in self.in_units(points)]
+        return np.reshape(values, (len(np.atleast_2d(controls)), -1))
+
+    def rows_at(self, control: Floats) -> list[int]:
+        return self._rows_at.get(self.in_units(control).tobytes(), [])
+
+    def worst_row(self, control: Floats) -> int | None:
+        return self._highest(self.rows_at(control))
+
+    def _highest(self, rows: list[int]) -> int | None:
+        working = (row for row in rows if not math.isnan(self.values[row]))
+        return max(working, key=self.values.__getitem__, default=None)
+
+    def likeliest_row(self) -> int | None:
+        """Return the worst row of the most tried control, for want of a method's answer."""
+        ranked = (
+            (self.values[row] == math.inf, -len(rows), self.values[row], row)
+            for rows in self._rows_at.values()
+            if (row := self._highest(rows)) is not None
+        )
+        return min(ranked, default=[None])[-1]
+
+    def worst(self, control: Floats) -> float:
+        """Return the highest value at a control, or infinity if it has none."""
+        row = self.worst_row(control)
+        return math.inf if row is None else self.values[row]
+
+
+class Strategy(ABC):
+    """`answer` is the best control so far; `searched` says that its worst case has been sought."""
+
+    def __init__(self, trials: Trials, seed: int) -> None:
+        self.trials, self.rng = trials, np.random.default_rng(seed)
+        self.answer: Floats | None = None
+        self.searched = False
+
+    @abstractmethod
+    def search(self) -> Steps[None]: ...
+
+    @abstractmethod
+    def reserve(self, budget: int) -> int:
+        """Say how many of the last evaluations `conclude` would need now."""
+
+    @abstractmethod
+    def conclude(self, evaluations: int) -> Steps[None]:
+        """Spend the last evaluations on the worst case of the answer."""
+
+
+class MinimaxSolver(PythonSolver):
+    def __init__(self, strategy: Strategy, budget: int) -> None:
+        self._strategy, self._trials, self._budget = strategy, strategy.trials, budget
+        self._steps = strategy.search()
+        self._wanted: list[tuple[Floats, Floats]] = []  # in the cube, and in the user's units
+        self._asked: dict[bytes, Floats] = {}
+        self.cut_short = False
+
+    def propose(self) -> Floats | None:
+        trials = self._trials
+        while (left := self._budget - len(trials) - len(self._asked)) > 0:
+            if not self.cut_short and left <= self._strategy.reserve(self._budget):
+                if self._asked:
+                    return None
+                self._steps, self._wanted, self.cut_short = self._last_steps(left), [], True
+            while self._wanted:
+                point, given = self._wanted.pop()
+                if not trials.has(given) and given.tobytes() not in self._asked:
+                    self._asked[given.tobytes()] = point
+                    return given
+            if self._asked:
+                return None
+            with serial_blas:
+                if (points := next(self._steps, None)) is None:
+                    return None
+            self._wanted = list(zip(points, trials.in_units(points), strict=True))[::-1]
+        return None
+
+    def _last_steps(self, evaluations: int) -> Steps[None]:
+        strategy = self._strategy
+        yield from strategy.conclude(evaluations)
+        if strategy.answer is not None:  # what the model does not need may still prove it wrong
+            rest = latin_hypercube(evaluations, self._trials.environments, strategy.rng)
+            yield joined(strategy.answer, rest)
+
+    def learn(self, point: Floats, outputs: Floats) -> None:
+        self._trials.add(point, float(outputs[0]), self._asked.pop(point.tobytes(), None))
+
+    def estimate(self) -> Estimate | None:
+        trials = self._trials
+        if (row := self._answer_row()) is None and (row := trials.likeliest_row()) is None:
+            return None
+        if not any(map(math.isfinite, trials.values)):
+            return None
+        return Estimate(trials.given[row], np.array([trials.values[row]]), math.nan)
+
+    def has_searched(self) -> bool:
+        """Tell whether the estimate comes from a search over the environments."""
+        trials, answer = self._trials, self._strategy.answer
+        if not trials.environments:
+            return True
+        if answer is None or self._answer_row() is None:
+            return False
+        enough = len(trials.rows_at(answer)) > 2 * trials.environments + 1
+        return self._strategy.searched or (
+            self.cut_short and len(trials) >= self._budget and enough
+        )
+
+    def _answer_row(self) -> int | None:
+        answer = self._strategy.answer
+        if answer is None or self._trials.worst(answer) == math.inf:
+            return None
+        return self._trials.worst_row(answer)
