@@ -45,3 +45,9 @@ def error_rate(noise_seed):
         return before.mean() + 1 - after.mean()
 
     return rate
+
+
+def environments():
+    """A grid that is finest where faults are slow, on which to check a reported worst case."""
+    noises, slopes = np.linspace(*ENVIRONMENT_BOUNDS[0], 6), np.geomspace(*ENVIRONMENT_BOUNDS[1], 8)
+    return [(noise, slope) for noise in noises for slope in slopes]

@@ -8,8 +8,10 @@ from overhaul.fleet._fit import LifetimeFit, fit_lifetime
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._sensitivity import screen_study
 from overhaul.fleet._study import Study
+from overhaul.fleet._worst_case import WorstCase, worst_case
 from overhaul.planning._app_options import App
 from overhaul.planning._plan import Plan, plan
+from overhaul.planning._robust import RobustPlan, plan_robust
 
 __all__ = [
     "App",
@@ -17,13 +19,17 @@ __all__ = [
     "InputError",
     "LifetimeFit",
     "Plan",
+    "RobustPlan",
     "Schedule",
     "Study",
+    "WorstCase",
     "evaluate",
     "fit_lifetime",
     "plan",
+    "plan_robust",
     "read_schedule",
     "read_study",
     "screen_study",
+    "worst_case",
     "write_schedule",
 ]

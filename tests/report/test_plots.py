@@ -18,8 +18,10 @@ OF_OTHER_THINGS = (
     "plot_convergence",
     "plot_fit",
     "plot_leave_one_out",
+    "plot_minimax",
     "plot_prediction",
     "plot_screening",
+    "plot_worst_case",
     "write_report",
 )
 PLOTS = [getattr(report, name) for name in report.__all__ if name not in OF_OTHER_THINGS]

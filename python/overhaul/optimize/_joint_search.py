@@ -158,9 +158,17 @@ class JointSearch(Strategy):
 
     def _try_surprises(self, control: Floats, limit: float) -> Steps[None]:
         """Where the model has missed a worst case once, do not take its word again."""
+        if self.trials.worst(control) < limit:
+            yield from self._try_neighbours(control, self._gap)
         for environment in self._surprises[::-1][: self._patience]:
             if self.trials.worst(control) < limit:
                 yield from self.trials.evaluate(control, environment)
+
+    def _try_neighbours(self, control: Floats, margin: float) -> Steps[None]:
+        """A model smooths over a jump, so try the environment that was worst for a near control."""
+        environments, values = self.trials.nearby(control, _NEARBY)
+        if (values > self.trials.worst(control) + margin).any():
+            yield from self.trials.evaluate(control, environments[np.nanargmax(values)])
 
     def _probe(
         self,
@@ -188,10 +196,10 @@ class JointSearch(Strategy):
         trials = self.trials
         if not trials.environments:
             return
-        controls, tried = np.hsplit(np.reshape(trials.points, (-1, self._size)), [trials.controls])
-        tried = tried[(abs(controls - control) < _NEARBY).all(axis=1)][-_MOST_MODELLED:]
+        tried = trials.nearby(control, _NEARBY)[0][-_MOST_MODELLED:]
         untried = unit_design("fssf-f", size, trials.environments, self.rng, tried)
         yield from trials.evaluate(control, untried)
+        yield from self._try_neighbours(control, self._tolerance())
         yield from self._probe(control, None, 2, near=True, width=0.0)
         yield from self._probe(control, None, self._patience, near=False, width=1.5 * _WIDTH)
         yield from self._probe(control, None, self._patience, near=True, width=1.0)

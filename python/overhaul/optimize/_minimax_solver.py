@@ -79,6 +79,12 @@ class Trials:
     def rows_at(self, control: Floats) -> list[int]:
         return self._rows_at.get(self.in_units(control).tobytes(), [])
 
+    def nearby(self, control: Floats, distance: float) -> tuple[Floats, Floats]:
+        """Return the environments that were tried at controls this near, and their values."""
+        points = np.reshape(self.points, (len(self), self.controls + self.environments))
+        near = (abs(points[:, : self.controls] - control) < distance).all(axis=1)
+        return points[near, self.controls :], np.array(self.values)[near]
+
     def worst_row(self, control: Floats) -> int | None:
         return self._highest(self.rows_at(control))
 

@@ -8,6 +8,7 @@ from overhaul.report._kriging_plots import plot_leave_one_out, plot_prediction
 from overhaul.report._schedule_plot import plot_schedule
 from overhaul.report._screening_plots import plot_cobweb, plot_screening
 from overhaul.report._spares_plot import plot_spares
+from overhaul.report._worst_case_plots import plot_minimax, plot_worst_case
 from overhaul.report._yearly_plots import plot_cumulative_pms, plot_empty_stock, plot_spending
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "plot_empty_stock",
     "plot_fit",
     "plot_leave_one_out",
+    "plot_minimax",
     "plot_npv",
     "plot_prediction",
     "plot_saving",
@@ -26,5 +28,6 @@ __all__ = [
     "plot_screening",
     "plot_spares",
     "plot_spending",
+    "plot_worst_case",
     "write_report",
 ]
