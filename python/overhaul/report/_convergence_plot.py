@@ -55,5 +55,7 @@ def _feasible_values(result: object) -> Floats:
         raise InputError(f"result must come from minimize, and not be a {type(result).__name__}")
     if "environment" in (history.dtype.names or ()):
         raise InputError("result must come from minimize; plot_minimax draws those of minimax")
+    if not hasattr(history, "constraints"):
+        raise InputError("result must come from minimize, and not from another optimiser")
     holding = np.isfinite(history.constraints) & (history.constraints <= 0)
     return np.where(holding.all(axis=1) & np.isfinite(history.fun), history.fun, np.nan)
