@@ -1,68 +1,93 @@
-"""Both methods of `minimax` over 20 seeds, which takes half an hour. `-k joint` halves it."""
+"""Both methods of `minimax` over 20 seeds, which takes half an hour of CPU time.
+
+Each run is kept until its method's source changes. Pass `--cache-clear` after a change to kriging
+or to a problem.
+"""
+
+import hashlib
+import time
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.signal import place_poles
 
 import aircraft
 from minimax_problems import OTHERS, PAPER, true_worst
+from overhaul import optimize
 from overhaul.optimize import minimax
 
-SEEDS = range(20)
+SEEDS = 20
 
 
-def solve(problem, method, seed):
-    """Return the reported worst case, the true one at the same control, and the evaluations."""
+def solve(name, method, seed):
+    """Return the reported worst case, the true one at that control, evaluations and seconds."""
+    problem, start = (PAPER | OTHERS)[name], time.process_time()
     result = minimax(*problem[:3], method=method, seed=seed)
-    return result.fun, true_worst(problem, result.x), result.nfev
+    seconds = time.process_time() - start
+    return result.fun, true_worst(problem, result.x), result.nfev, seconds
 
 
-def solve_all(benchmark, problem, method, seeds=SEEDS):
-    return benchmark.pedantic(lambda: np.transpose([solve(problem, method, s) for s in seeds]))
+def tune(_, method, seed):
+    """The last figure is the worst case under noise that the search has not seen."""
+    rate = aircraft.error_rate(seed)
+    bounds = aircraft.CONTROL_BOUNDS, aircraft.ENVIRONMENT_BOUNDS
+    result = minimax(rate, *bounds, method=method, seed=seed)
+
+    def worst(rate):
+        return max(rate(result.x, e) for e in aircraft.environments())
+
+    other_noise = [worst(aircraft.error_rate(1000 + 5 * seed + k)) for k in range(5)]
+    return result.fun, max(worst(rate), result.fun), result.nfev, np.mean(other_noise)
+
+
+def digest(method):
+    folder = Path(optimize.__file__).parent
+    paths = sorted([*folder.glob("_minimax*.py"), *folder.glob(f"_{method}*.py")])
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
+
+
+@pytest.fixture
+def runs(benchmark, remembered):
+    def columns(run, name, method, seeds=SEEDS):
+        keys = [(name, method, seed) for seed in range(seeds)]
+        rows = (remembered("scipy", (digest(method), *key), partial(run, *key)) for key in keys)
+        return np.transpose(benchmark.pedantic(list, (rows,)))
+
+    return columns
 
 
 @pytest.mark.parametrize("name", PAPER)
-def test_mimarek(name, benchmark, note):
+def test_mimarek(name, runs, note):
     problem = PAPER[name]
-    values, _, counts = solve_all(benchmark, problem, "mimarek")
+    values, _, counts, seconds = runs(solve, name, "mimarek")
     error, std_error = values.mean() - problem.value, values.std(ddof=1) / len(values) ** 0.5
     note("mean error, thousandths", 1000 * error)
     note("its standard error", 1000 * std_error)
     note("mean evaluations", counts.mean())
+    note("mean CPU seconds", seconds.mean())
     assert abs(error) <= problem.tolerance + 3 * std_error
 
 
 @pytest.mark.parametrize("name", [*PAPER, *OTHERS])
-def test_joint(name, benchmark, note):
+def test_joint(name, runs, note):
     problem = (PAPER | OTHERS)[name]
-    values, true, counts = solve_all(
-        benchmark, problem, "joint", SEEDS[: 20 if name in PAPER else 10]
-    )
+    values, true, counts, seconds = runs(solve, name, "joint", SEEDS if name in PAPER else 5)
     errors = abs(true - problem.value)
     note("median true error, thousandths", 1000 * np.median(errors))
     note("runs within the tolerance", (errors <= problem.tolerance).sum())
     note("most understated, thousandths", 1000 * (true - values).max())
     note("mean evaluations", counts.mean())
     note("most evaluations", counts.max())
-    if name in PAPER:
-        assert np.median(errors) <= problem.tolerance
-        assert counts.mean() <= problem.papers_evaluations / 2
+    note("mean CPU seconds", seconds.mean())
+    assert np.median(errors) <= problem.tolerance
+    assert name in OTHERS or counts.mean() <= problem.papers_evaluations / 2
 
 
 @pytest.mark.parametrize("method", ["joint", "mimarek"])
-def test_aircraft(method, benchmark, note):
-    def tune(seed):
-        rate = aircraft.error_rate(seed)
-        bounds = aircraft.CONTROL_BOUNDS, aircraft.ENVIRONMENT_BOUNDS
-        result = minimax(rate, *bounds, method=method, seed=seed)
-
-        def worst(rate):
-            return max(rate(result.x, e) for e in aircraft.environments())
-
-        other_noise = [worst(aircraft.error_rate(1000 + 5 * seed + k)) for k in range(5)]
-        return result.fun, max(worst(rate), result.fun), np.mean(other_noise), result.nfev
-
-    runs = benchmark.pedantic(lambda: np.array([tune(seed) for seed in SEEDS]))
-    values, true, fresh, counts = runs.T
+def test_aircraft(method, runs, note):
+    values, true, counts, fresh = runs(tune, "aircraft", method)
     note("mean worst case, %", 100 * values.mean())
     note("its standard deviation, %", 100 * values.std(ddof=1))
     note("checked on a grid, %", 100 * true.mean())
@@ -72,8 +97,6 @@ def test_aircraft(method, benchmark, note):
 
 
 def test_the_aircrafts_filter_is_its_observer(benchmark):
-    from scipy.signal import place_poles
-
     poles, errors = [0.3, 0.6, 0.75], np.random.default_rng(0).normal(size=200)
     gain = place_poles(aircraft.A.T, aircraft.C[:, None], poles).gain_matrix[0]
     gap, residuals = np.zeros(3), []

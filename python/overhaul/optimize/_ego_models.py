@@ -17,8 +17,8 @@ _GROWTH_TO_CLIMB, _GROWTH_TO_SEARCH = 1.05, 1.5
 
 
 class OutputModel:
-    def __init__(self, settings: Settings, *, warp: bool) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, *, warp: bool, growth: float = _GROWTH_TO_CLIMB) -> None:
+        self._settings, self._growth = settings, growth
         self._bends = _BENDS if warp else _BENDS[:1]
         self._bend = 0.0
         self._model: Model | None = None
@@ -36,7 +36,7 @@ class OutputModel:
             added = points[len(model.points) :]
             model = model.extended(added, model.mean(added), np.zeros(len(added)))
             model = self._likeliest_warp(model, values)
-        if model is None or count >= _GROWTH_TO_CLIMB * self._climbed:
+        if model is None or count >= self._growth * self._climbed:
             model = self._refitted(points, _warped(values, self._bend)[0], model)
         self._model = model
         return model

@@ -7,8 +7,9 @@ from overhaul._arrays import Floats
 from overhaul.optimize._joint_model import Landscape
 from overhaul.optimize._minimax_solver import joined
 
-_CLIMBS, _CLIMB_STEPS = 3, 20
+_CLIMBS, _CLIMB_STEPS = 3, 14
 _ROUNDS = 6
+_MOST_BINDING = 24  # environments of a descent: those that are worst at its start
 _SHARE_OF_GAIN = 0.3  # by which a relaxation may fall short
 
 
@@ -99,14 +100,15 @@ class Proposals:
     def _descend(
         self, landscape: Landscape, start: Floats, low: Floats, high: Floats, width: float
     ) -> tuple[Floats, float]:
-        """Minimise a level that the bound must not exceed in any environment of the pool."""
+        """Minimise a level that the bound must not exceed in the pool's worst environments."""
         size, span = len(start), high - low
         first = landscape.bounds(joined(start, self._pool), width)
-        points, top = joined(start, self._pool[first > -np.inf]), float(first.max())
+        binding = np.argsort(-first, kind="stable")[:_MOST_BINDING]
+        points = joined(start, self._pool[binding[first[binding] > -np.inf]])
         if not len(points):
             return start, np.inf
         slopes = landscape.bounds_and_slopes(points, width)[1][:, :size]
-        unit = float(np.median(abs(slopes) @ span)) + 1e-30
+        top, unit = float(first.max()), float(np.median(abs(slopes) @ span)) + 1e-30
         slack_slopes = np.ones((len(points), size + 1))
 
         def slack(variables: Floats) -> Floats:
@@ -124,7 +126,7 @@ class Proposals:
             bounds=[(0, 1)] * size + [(None, None)],
             # SLSQP asks for slopes only where it has just asked for values.
             constraints={"type": "ineq", "fun": slack, "jac": lambda _: slack_slopes.copy()},
-            options={"maxiter": 25, "ftol": 1e-7},
+            options={"maxiter": 15, "ftol": 1e-6},
         )
         # Step back if the descent has gone astray, or to where evaluations fail.
         move = (low + span * np.nan_to_num(found.x[:-1])).clip(low, high) - start

@@ -12,7 +12,8 @@ import numpy as np
 from overhaul._arrays import Floats
 from overhaul.optimize._joint_model import JointModel, Landscape, typical_gap
 from overhaul.optimize._joint_proposals import Proposals
-from overhaul.optimize._minimax_solver import Steps, Strategy, Trials, latin_hypercube
+from overhaul.optimize._minimax_solver import Strategy, Trials, latin_hypercube
+from overhaul.optimize._steps import Steps
 from overhaul.surrogates._designs import unit_design
 
 _MOST_DESIGNS = 6  # while no two values differ

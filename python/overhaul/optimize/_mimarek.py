@@ -5,19 +5,25 @@ functions through Kriging and relaxation".
 """
 
 import math
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from overhaul._arrays import Floats
-from overhaul.optimize._mimarek_steps import MimarekSteps
-from overhaul.optimize._minimax_solver import Steps, Strategy, Trials, latin_hypercube
+from overhaul.optimize._mimarek_steps import MimarekSteps, has_kinks
+from overhaul.optimize._minimax_solver import Strategy, Trials, latin_hypercube
+from overhaul.optimize._steps import Steps
 
 _GAP = 1e-3  # ends the relaxation
 _IMPROVEMENT = 1e-4  # ends a run of EGO
 _MOST_POINTS = 100  # of a run of EGO, or twice its design if that is more
 _DESIGN_PER_VARIABLE = 10
+
+
+def _most_points(design: Floats) -> int:
+    return max(_MOST_POINTS, 2 * len(design))
 
 
 class Mimarek(Strategy):
@@ -29,19 +35,32 @@ class Mimarek(Strategy):
             for variables in (trials.controls, trials.environments)
         )
         self._relaxed_best = math.inf
+        self._iterates: list[Floats] = []
+        self._last_runs: deque[tuple[Floats, Floats]] = deque(maxlen=2)  # points and values
+        self._mending = False  # the paper's algorithm has ended, at a kink
 
     def search(self) -> Steps[None]:
-        trials, design = self.trials, self._control_design
-        most = max(_MOST_POINTS, 2 * len(design))
+        yield from self._relax()
+        if any(has_kinks(*run) for run in self._last_runs):
+            self._mending = True
+            yield from self._relax()
+
+    def _relax(self) -> Steps[None]:
+        trials = self.trials
         while True:
+            known = self._iterates if self._mending else []
+            design = np.vstack([self._control_design, *known])
+            most = _most_points(self._control_design) + len(known)
             control, relaxed = yield from self._ego(self._relaxed, design, most)
-            yield from self._search_environments(control)
+            design = self._environment_design
+            yield from self._ego(partial(self._negated, control), design, _most_points(design))
             if (row := trials.worst_row(control)) is None:
                 # Nothing has worked, but the fault may lie with the first environment.
                 if len(self._environments) > 1:
                     return
-                self._environments = np.vstack([self._environments, self._environment_design])
+                self._environments = np.vstack([self._environments, design])
                 continue
+            self._iterates.append(control)
             worst, environment = trials.values[row], trials.points[row][trials.controls :]
             done = worst - relaxed < _GAP or (self._environments == environment).all(axis=1).any()
             held = trials.worst(self.answer) if self.searched and self.answer is not None else None
@@ -50,7 +69,6 @@ class Mimarek(Strategy):
             if done:
                 return
             self._environments = np.vstack([self._environments, environment])
-            design, most = np.vstack([design, control]), most + 1
 
     def reserve(self, budget: int) -> int:
         if self.searched or not self.trials.environments:
@@ -62,11 +80,6 @@ class Mimarek(Strategy):
             self.answer = self._control_design[0]
         design = self._environment_design[: max(evaluations // 2, 1)]
         yield from self._ego(partial(self._negated, self.answer), design, evaluations, 0.0)
-
-    def _search_environments(self, control: Floats) -> Steps[object]:
-        design = self._environment_design
-        most = max(_MOST_POINTS, 2 * len(design))
-        return self._ego(partial(self._negated, control), design, most)
 
     def _relaxed(self, controls: Floats) -> Steps[Floats]:
         values = yield from self.trials.evaluate(controls, self._environments)
@@ -89,12 +102,13 @@ class Mimarek(Strategy):
     ) -> Steps[tuple[Floats, float]]:
         """Return the best point and its value, which is NaN if all have failed."""
         points, values = design, (yield from objective(design))
-        steps = MimarekSteps(self.rng)
+        steps = MimarekSteps(self.rng, mending=self._mending)
         while len(points) < most_points:
             point = steps.next_point(points, values, enough)
             if point is None or (points == point).all(axis=1).any():
                 break
             points = np.vstack([points, point])
             values = np.append(values, (yield from objective(point[None])))
+        self._last_runs.append((points, values))
         best = int(np.where(np.isnan(values), math.inf, values).argmin())
         return points[best], float(values[best])

@@ -5,82 +5,94 @@ import math
 import numpy as np
 
 from overhaul._arrays import Floats
+from overhaul.optimize._criteria import log_expected_improvement
 from overhaul.optimize._ego_models import OutputModel
-from overhaul.optimize._infill import Criterion, Region, maximise
 from overhaul.surrogates._model import Model
 from overhaul.surrogates._settings import Settings
 
 _NUGGET = 1e-13
+_GROWTH_TO_CLIMB = 1.15
 _DECISIVE = 5.0  # a lead in log-likelihood
 _FIRST_RADIUS, _LEAST_RADIUS = 0.1, 1e-4
+_LEVEL = 10  # the best points are alike within so many times the least improvement
 _GLOBAL_EVERY = 4
-_SAMPLES, _ROUNDS = 50, 3
+_SAMPLES, _ELITE = 48, 8
+
+
+def _model(kernel: str) -> OutputModel:
+    settings = Settings(kernel=kernel, nugget=_NUGGET, threads=1)
+    return OutputModel(settings, warp=False, growth=_GROWTH_TO_CLIMB)
+
+
+def _filled(values: Floats) -> Floats | None:
+    """Count a failure as the poorest value. Return None if there is nothing to model."""
+    working = values[np.isfinite(values)]
+    if not len(working) or working.min() == working.max():
+        return None
+    return np.where(np.isfinite(values), values, working.max())
+
+
+def _is_rough(smooth: Model, rough: Model) -> bool:
+    return rough.log_likelihood() > smooth.log_likelihood() + _DECISIVE
+
+
+def has_kinks(points: Floats, values: Floats) -> bool:
+    """Tell whether Matérn 3/2 is clearly likelier than the Gaussian kernel."""
+    return (filled := _filled(values)) is not None and _is_rough(
+        _model("gaussian").updated(points, filled), _model("matern32").updated(points, filled)
+    )
 
 
 class MimarekSteps:
     """Maximises the expected improvement in the unit cube, under the paper's Gaussian kernel.
 
-    A maximum over environments has kinks, which that kernel cannot follow. Once Matérn 3/2 is
-    clearly likelier it takes over, and most steps then keep to a trust region. Such a model
-    overlooks gains along a kink, so the search does not end until that region has closed.
+    A maximum over environments has kinks, which that kernel cannot follow. When `mending`, Matérn
+    3/2 takes over once it is clearly likelier, and most steps then keep to a trust region. Such a
+    model overlooks gains along a kink, so the search goes on until its best points are alike.
     """
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self._rng = rng
-        self._smooth, self._rough = (
-            OutputModel(Settings(kernel=kernel, nugget=_NUGGET, threads=1), warp=False)
-            for kernel in ("gaussian", "matern32")
-        )
+    def __init__(self, rng: np.random.Generator, *, mending: bool) -> None:
+        self._rng, self._mending = rng, mending
+        self._smooth, self._rough = _model("gaussian"), _model("matern32")
         self._kinked = False
         self._radius = _FIRST_RADIUS
 
-    def next_point(self, points: Floats, values: Floats, enough: float) -> Floats | None:
+    def next_point(self, points: Floats, found: Floats, enough: float) -> Floats | None:
         """Return None if no point promises more than `enough`. Data only grow between calls."""
-        working = values[np.isfinite(values)]
-        if not len(working) or working.min() == working.max():
+        if (values := _filled(found)) is None:
             return None
-        # A failure counts as the poorest value, which keeps the search away from it.
-        values = np.where(np.isfinite(values), values, working.max())
-        model = self._model(points, values)
-        best, size = points[values.argmin()], points.shape[1]
-        criterion = Criterion.of("ei", model, float(model.responses.min()), [])
-        least = math.log(enough) - math.log(self._rough.unit) if enough else -math.inf
-        if self._kinked and self._radius > _LEAST_RADIUS:
-            leaders = points[values.argsort()[: 2 * size + 2]]
-            if values.argmin() == len(values) - 1:
-                self._radius = min(2 * self._radius, _FIRST_RADIUS)
-            elif len(points) % _GLOBAL_EVERY != 1:
-                self._radius *= 0.6 ** (1 / size)
-            if len(points) % _GLOBAL_EVERY == 0:
-                point, score = self._sampled_best(criterion, leaders, 1.0)
-                if score > least:
-                    return point
-            return self._sampled_best(criterion, leaders, self._radius)[0]
-        cube = Region(np.zeros(size), np.ones(size), np.zeros(size))
-        point = maximise(criterion, cube, points, best, self._rng)[0]
-        return point if criterion(point[None])[0] > least else None
+        if self._mending and not self._kinked:
+            models = (each.updated(points, values) for each in (self._smooth, self._rough))
+            self._kinked = _is_rough(*models)
+        output = self._rough if self._kinked else self._smooth
+        model, size = output.updated(points, values), points.shape[1]
+        least = math.log(enough) - math.log(output.unit) if enough else -math.inf
+        leading = values.argsort()[: 2 * size + 2]
+        leaders, level = points[leading], values[leading[-1]] < values.min() + _LEVEL * enough
+        local = self._kinked and self._radius > _LEAST_RADIUS and not level
+        if local and values.argmin() == len(values) - 1:
+            self._radius = min(2 * self._radius, _FIRST_RADIUS)
+        elif local and len(points) % _GLOBAL_EVERY != 1:
+            self._radius *= 0.6 ** (1 / size)
+        if not local or len(points) % _GLOBAL_EVERY == 0:
+            point, score = self._most_promising(model, leaders, 1.0)
+            if score > least:
+                return point
+        return self._most_promising(model, leaders, self._radius)[0] if local else None
 
-    def _model(self, points: Floats, values: Floats) -> Model:
-        rough = self._rough.updated(points, values)
-        if self._kinked:
-            return rough
-        smooth = self._smooth.updated(points, values)
-        self._kinked = rough.log_likelihood() > smooth.log_likelihood() + _DECISIVE
-        return rough if self._kinked else smooth
-
-    def _sampled_best(
-        self, criterion: Criterion, leaders: Floats, radius: float
-    ) -> tuple[Floats, float]:
-        """A rough model's peaks are not worth a climb, which would take five times as long."""
-        rng, point, shape = self._rng, leaders[0], (_SAMPLES, leaders.shape[1])
-        low, high = np.maximum(point - radius, 0), np.minimum(point + radius, 1)
-        samples = rng.uniform(low, high, shape)
-        for done in range(_ROUNDS):
-            spreads = 10 ** rng.uniform(-1.5, -0.3 * done, (_SAMPLES, 1))
-            # The best points line the bottom of a kink, so their offsets lead along it.
-            along = rng.standard_normal((_SAMPLES, len(leaders))) @ (leaders - leaders[0])
-            moves = np.vstack([spreads * along, spreads * radius * rng.standard_normal(shape)])
-            samples = np.vstack([samples, (point + moves).clip(low, high)])
-            scores = criterion(samples)
-            samples = point = samples[scores.argmax()]
-        return point, float(scores.max())
+    def _most_promising(self, model: Model, leaders: Floats, radius: float) -> tuple[Floats, float]:
+        """Sample ever nearer to the highest scores: a batch costs little more than one point."""
+        rng, size, best = self._rng, leaders.shape[1], float(model.responses.min())
+        low, high = np.maximum(leaders[0] - radius, 0), np.minimum(leaders[0] + radius, 1)
+        samples = low + (high - low) * rng.uniform(-0.1, 1.1, (2 * _SAMPLES, size))
+        # The best points line the bottom of a valley or a kink, so their offsets lead along it.
+        elite = leaders
+        for done in range(3 + min(size, 8) // 2):
+            spreads = 10 ** rng.uniform(-1.5, 0, (2, _SAMPLES, 1))
+            along = rng.standard_normal((_SAMPLES, len(elite))) @ (elite - elite[0])
+            across = radius * 0.3**done * spreads[1] * rng.standard_normal(along.shape)
+            moves = np.concatenate([spreads[0] * along, spreads[1] * across])
+            samples = np.concatenate([samples, elite[0] + moves]).clip(low, high)
+            scores = log_expected_improvement(*model.predict(samples), best)[0]
+            samples = elite = samples[np.argsort(-scores)[:_ELITE]]
+        return elite[0], float(scores.max())

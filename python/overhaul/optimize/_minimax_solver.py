@@ -6,18 +6,14 @@ has all their values, so its path does not depend on how many are evaluated at a
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator
-from typing import TypeVar
 
 import numpy as np
 
 from overhaul._arrays import Floats
 from overhaul.optimize._box import Box
-from overhaul.optimize._method import Estimate, PythonSolver
+from overhaul.optimize._method import Estimate
+from overhaul.optimize._steps import Relay, Steps
 from overhaul.surrogates._blas import serial_blas
-
-_Answer = TypeVar("_Answer")
-Steps = Generator[Floats, None, _Answer]
 
 
 def joined(controls: Floats, environments: Floats) -> Floats:
@@ -45,6 +41,7 @@ class Trials:
         self.given: list[Floats] = []  # the same, in the user's units
         self.values: list[float] = []
         self._row: dict[bytes, int] = {}
+        self._in_cube: dict[bytes, Floats] = {}
         self._rows_at: dict[bytes, list[int]] = {}
 
     def __len__(self) -> int:
@@ -55,13 +52,19 @@ class Trials:
         lower, upper = self._box.lower[: points.shape[-1]], self._box.upper[: points.shape[-1]]
         return np.asarray((lower * (1 - points) + upper * points).clip(lower, upper) + 0.0)
 
-    def has(self, given: Floats) -> bool:
-        return given.tobytes() in self._row
+    def unknown(self, points: Floats) -> Floats:
+        """Return the distinct points that have no value yet, in the user's units."""
+        new = {}
+        for point, given in zip(points, self.in_units(points), strict=True):
+            if (key := given.tobytes()) not in self._row:
+                new[key] = given
+                self._in_cube.setdefault(key, point)  # mapping it back would round it
+        return np.reshape(list(new.values()), (len(new), points.shape[1]))
 
-    def add(self, given: Floats, value: float, point: Floats | None) -> None:
-        if self.has(given):
+    def add(self, given: Floats, value: float) -> None:
+        if given.tobytes() in self._row:
             return
-        if point is None:
+        if (point := self._in_cube.pop(given.tobytes(), None)) is None:
             point = (given - self._box.lower) / (self._box.upper - self._box.lower)
         self._row[given.tobytes()] = len(self)
         self._rows_at.setdefault(given[: self.controls].tobytes(), []).append(len(self))
@@ -127,43 +130,40 @@ class Strategy(ABC):
         """Spend the last evaluations on the worst case of the answer."""
 
 
-class MinimaxSolver(PythonSolver):
+class MinimaxSolver(Relay):
+    """Relays a strategy's points, and cuts its search short in time to conclude."""
+
     def __init__(self, strategy: Strategy, budget: int) -> None:
+        super().__init__()
         self._strategy, self._trials, self._budget = strategy, strategy.trials, budget
-        self._steps = strategy.search()
-        self._wanted: list[tuple[Floats, Floats]] = []  # in the cube, and in the user's units
-        self._asked: dict[bytes, Floats] = {}
         self.cut_short = False
+        self.follow(self._within_budget())
 
-    def propose(self) -> Floats | None:
-        trials = self._trials
-        while (left := self._budget - len(trials) - len(self._asked)) > 0:
-            if not self.cut_short and left <= self._strategy.reserve(self._budget):
-                if self._asked:
-                    return None
-                self._steps, self._wanted, self.cut_short = self._last_steps(left), [], True
-            while self._wanted:
-                point, given = self._wanted.pop()
-                if not trials.has(given) and given.tobytes() not in self._asked:
-                    self._asked[given.tobytes()] = point
-                    return given
-            if self._asked:
-                return None
-            with serial_blas:
-                if (points := next(self._steps, None)) is None:
-                    return None
-            self._wanted = list(zip(points, trials.in_units(points), strict=True))[::-1]
-        return None
-
-    def _last_steps(self, evaluations: int) -> Steps[None]:
-        strategy = self._strategy
-        yield from strategy.conclude(evaluations)
+    def _within_budget(self) -> Steps[None]:
+        strategy, trials = self._strategy, self._trials
+        for points in strategy.search():
+            room = max(self._budget - len(trials) - strategy.reserve(self._budget), 0)
+            yield (new := trials.unknown(points))[:room]
+            if len(new) >= room:
+                break
+        else:
+            return
+        self.cut_short, left = True, self._budget - len(trials)
+        if left <= 0:
+            return
+        for points in strategy.conclude(left):
+            yield trials.unknown(points)
         if strategy.answer is not None:  # what the model does not need may still prove it wrong
-            rest = latin_hypercube(evaluations, self._trials.environments, strategy.rng)
-            yield joined(strategy.answer, rest)
+            rest = latin_hypercube(left, trials.environments, strategy.rng)
+            yield trials.unknown(joined(strategy.answer, rest))
+
+    def advance(self) -> None:
+        with serial_blas:
+            super().advance()
 
     def learn(self, point: Floats, outputs: Floats) -> None:
-        self._trials.add(point, float(outputs[0]), self._asked.pop(point.tobytes(), None))
+        super().learn(point, outputs)
+        self._trials.add(point + 0.0, float(outputs[0]))
 
     def estimate(self) -> Estimate | None:
         trials = self._trials

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from overhaul._arrays import Floats
+from overhaul._arrays import Flags, Floats
 from overhaul.optimize._box import Box
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._method import Method, PythonSolver, Task
@@ -29,6 +29,7 @@ class Relay(Method, PythonSolver):
         self._asked: list[bytes] = []
         self._missing: set[bytes] = set()
         self._queue: list[bytes] = []
+        self._free: Flags | slice = slice(None)  # the columns that the gate wants
 
     def follow(self, steps: Steps[None]) -> None:
         self._steps = steps
