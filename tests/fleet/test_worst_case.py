@@ -55,9 +55,12 @@ def test_takes_a_fit_or_its_intervals_for_any_group():
         ({"sclae": (1, 2)}, "did you mean 'scale'"),
         ({"C0": {"scale": 3}}, r"\['C0'\]\['scale'\] must be a \(low, high\) pair"),
         ({"C0": {"scale": (3, 2)}}, "no number lies between"),
-        ({"C0": {"scale": (3, np.inf)}}, "finite number.*choose one"),
+        ({"C0": {"scale": (3, np.inf)}}, "open end, inf"),
         ({"C0": {"scale": (np.nan, 3)}}, "finite number"),
-        ({"C0": {"shape": (0, 3)}}, "must be positive"),
+        ({"C0": {"shape": (0, 3)}}, "open end, 0"),
+        ({"C0": {"shape": (-1, 3)}}, "must be positive"),
+        ({"C0": {"scale": (1e-9, 3)}}, r"intervals: narrow them, since at .*1e-09.*so short"),
+        ({"scale": (1, 2), "C0": {"shape": (1, 2)}}, "'scale' stands beside groups"),
         ({"C0": {}}, "at least one of"),
         ({"C1": {"shape": (1, 2)}}, "'C1' is exponential"),
         ({"scale": (1, 2)}, "'C2' has a frozen law"),
@@ -71,6 +74,18 @@ def test_bad_intervals(intervals, words):
     study = fleet(3, law=laws, shape=[3, None, None], scale=[9, 9, None])
     with pytest.raises(InputError, match=words):
         worst_case(study, None, intervals)
+
+
+def test_too_few_scenarios_and_constant_costs():
+    intervals = {"scale": (5, 9)}
+    lone = worst_case(fleet(3), None, intervals, scenarios=1)
+    assert lone.parameters == {"scale": 5}
+    assert np.isnan(lone.std_error)
+    with pytest.raises(InputError, match="scenarios must be at least 1"):
+        worst_case(fleet(3), None, intervals, scenarios=0)
+    free = fleet(3, cm_cost=0, outage_cost=0)
+    constant = worst_case(free, Schedule([(0, "pm", "C0")]), intervals, scenarios=50)
+    assert (constant.mean_cost, constant.std_error) == (free.components.pm_cost[0], 0)
 
 
 def test_a_name_with_two_meanings_is_refused():

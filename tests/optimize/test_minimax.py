@@ -107,13 +107,29 @@ def test_failed_environments_are_left_out_and_counted(method):
     assert "leaves out" in result.message
 
 
-def test_infinity_rules_a_control_out():
+@both
+def test_infinity_rules_a_control_out(method):
     def cliff(x, e):
         return math.inf if x[0] > 0 and e[0] > 0.5 else saddle(x, e)
 
-    result = minimax(cliff, BOX, BOX, budget=80)
+    result = minimax(cliff, BOX, BOX, method=method, budget=80 if method == "joint" else 200)
     assert -0.1 < result.x[0] <= 0
     assert result.fun == pytest.approx(saddles_worst(result.x), abs=0.01)
+
+
+@both
+def test_says_so_if_every_control_is_ruled_out(method):
+    result = minimax(lambda x, e: math.inf if e[0] > 0.5 else x[0], BOX, BOX, method=method)
+    assert (result.fun, result.success) == (math.inf, False)
+    assert "no control was found" in result.message
+
+
+@both
+def test_a_lone_working_control_is_improved_on(method):
+    def mostly_failing(x, e):
+        return math.nan if x[0] > -0.7 else saddle(x, e)
+
+    assert minimax(mostly_failing, BOX, BOX, method=method, budget=70).fun < 2.05
 
 
 @both

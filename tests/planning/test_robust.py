@@ -1,6 +1,7 @@
 """Robust plans, against brute force and against the plans for each end of an interval."""
 
 import pickle
+from itertools import product
 
 import numpy as np
 import pytest
@@ -56,6 +57,9 @@ def test_the_manuals_examples_and_their_plots(tmp_path, monkeypatch):
     assert robust.nominal_worst_case.mean_cost == page.worst.mean_cost
     assert robust.worst_case.mean_cost < page.worst.mean_cost - 5 * page.worst.std_error
     assert robust.evaluation.mean_cost > robust.nominal.evaluation.mean_cost
+    corners = list(product(page.fit.intervals["shape"], page.fit.intervals["scale"]))
+    regrets = [max(page.regret([age], e) for e in corners) for age in np.linspace(5, 7, 101)]
+    assert result.fun == pytest.approx(min(regrets), abs=1e-3)
 
     nominal, _, hedged, *_ = page.ax.lines
     assert nominal.get_ydata().max() == page.worst.mean_cost

@@ -1,7 +1,10 @@
 """Lifetime parameters that are known only within intervals."""
 
-from collections.abc import Hashable, Mapping
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -45,6 +48,15 @@ class Uncertainty:
             columns[interval.parameter][interval.rows] = interval.at(share)
         return self.study.replace(components=columns)
 
+    @contextmanager
+    def trying(self, point: Floats) -> Iterator[Study]:
+        """Give the study at a point, and blame the intervals for a limit that it exceeds."""
+        try:
+            yield self.study_at(point)
+        except InputError as error:
+            where = quote(self.parameters_at(point))
+            raise InputError(f"intervals: narrow them, since at {where}: {error}") from None
+
     def parameters_at(self, point: Floats) -> dict[Any, Any]:
         """Lay the values out as the intervals were."""
         groups: dict[Any, Any] = {}
@@ -65,6 +77,11 @@ def uncertainty_of(study: Study, given: object) -> Uncertainty:
         intervals = _intervals(study, "intervals", None, np.arange(len(study.components)), given)
     else:
         _check_count(len(given))
+        for key in given.keys() & PARAMETERS:
+            if not isinstance(given[key], Mapping | LifetimeFit):
+                raise InputError(
+                    f"intervals: {key!r} stands beside groups; give it within a group too"
+                )
         intervals = []
         for group, own in given.items():
             name = f"intervals[{quote(group)}]"
@@ -138,12 +155,13 @@ def _ends(name: str, parameter: str, pair: Any) -> tuple[float, float]:
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a (low, high) pair, not {quote(pair)}") from None
     positive = parameter != "location"
-    try:
-        low, high = (
-            _checks.number(name, x, positive=positive, high=MAX_YEARS) for x in (low, high)
-        )
-    except InputError as error:
-        raise InputError(f"{error}; where records leave an end open, choose one") from None
+    for end in (low, high):
+        if isinstance(end, Real) and (end == math.inf or (positive and end == 0)):
+            raise InputError(
+                f"{name} has an open end, {float(end):g}, as a fit to too few records may; "
+                "choose a positive, finite one"
+            )
+    low, high = (_checks.number(name, x, positive=positive, high=MAX_YEARS) for x in (low, high))
     if low > high:
         raise InputError(f"{name}: no number lies between {low:.15g} and {high:.15g}")
     return low, high

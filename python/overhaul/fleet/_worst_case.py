@@ -71,9 +71,8 @@ def worst_case(
     for breach in broken_limits(study, actions):
         warnings.warn(breach, stacklevel=2)
     point = worst_point(uncertainty, actions, scenarios, seed, threads)
-    return measure_worst(
-        uncertainty, point, schedule or Schedule(), scenarios, seed, threads, executor
-    )
+    schedule = Schedule() if schedule is None else schedule
+    return measure_worst(uncertainty, point, schedule, scenarios, seed, threads, executor)
 
 
 def measure_worst(
@@ -102,8 +101,10 @@ def worst_point(
 
     @cache
     def cost(point: tuple[float, ...]) -> float:
-        simulator = Simulator(uncertainty.study_at(np.array(point)), threads)
-        return float(simulator.costs(actions, seed=seed, first=_FIRST_SCENARIO, count=count).mean())
+        with uncertainty.trying(np.array(point)) as study:
+            simulator = Simulator(study, threads)
+            costs = simulator.costs(actions, seed=seed, first=_FIRST_SCENARIO, count=count)
+        return float(costs.mean())
 
     return highest_point(lambda point: cost(tuple(point)), uncertainty.intervals)
 

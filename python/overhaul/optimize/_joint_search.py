@@ -36,6 +36,7 @@ class JointSearch(Strategy):
         self._near = JointModel(trials, min(30 + 15 * self._size, _MOST_MODELLED), local=True)
         self._radius = _FIRST_RADIUS
         self._vain = 0  # steps over the whole box, since one last found another basin
+        self._escapes = 20 * trials.controls
         self._gap, self._rough = 0.0, False
         self._surprises: list[Floats] = []
 
@@ -50,7 +51,8 @@ class JointSearch(Strategy):
         yield from self._probe(control, None, 2, near=False)
         surprise, verified = 3, control + math.inf
         while True:
-            if trials.controls and self._tolerance():
+            control = yield from self._viable(control)
+            if trials.controls and self._tolerance() and trials.worst(control) < math.inf:
                 control = yield from self._improve(control)
             before = trials.worst(control)
             is_new = not trials.controls or abs(control - verified).max() > _NEARBY
@@ -99,12 +101,27 @@ class JointSearch(Strategy):
         self.answer = middle if found is None else found
         return self.answer
 
+    def _viable(self, control: Floats) -> Steps[Floats]:
+        """If the control is ruled out, start again far from all those that are."""
+        trials, size = self.trials, len(control)
+        while trials.worst(control) == math.inf and self._escapes:
+            self._escapes -= 1
+            tried = np.unique(np.array(trials.points)[:, :size], axis=0)
+            barred = tried[[trials.worst(each) == math.inf for each in tried]]
+            control = unit_design("fssf-fr", 1, size, self.rng, barred[-_MOST_MODELLED:])[0]
+            yield from self._try(control, -math.inf, 1.0, near=False)
+            self.answer, self.searched = control, False
+            self._radius, self._vain = _FIRST_RADIUS, 0
+        return control
+
     def _improve(self, control: Floats) -> Steps[Floats]:
         """Alternate steps in a trust region and over the whole box, until neither gains."""
         worst, controls, turn = self.trials.worst, self.trials.controls, 0
         while (unsettled := self._radius > _LEAST_RADIUS) or self._vain < min(
             5 * controls, 10 + 2 * controls
         ):
+            if worst(control := (yield from self._viable(control))) == math.inf:
+                break
             turn += 1
             near = unsettled and turn % _GLOBAL_EVERY != 0
             rival = self._rival(control, near=near, bold=turn % _GLOBAL_EVERY == 2)

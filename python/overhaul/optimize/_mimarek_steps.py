@@ -27,8 +27,10 @@ def _model(kernel: str) -> OutputModel:
 def _filled(values: Floats) -> Floats | None:
     """Count a failure as the poorest value. Return None if there is nothing to model."""
     working = values[np.isfinite(values)]
-    if not len(working) or working.min() == working.max():
+    if not len(working) or (values == values[0]).all():
         return None
+    if working.min() == working.max():
+        return np.where(np.isfinite(values), 0.0, 1.0)
     return np.where(np.isfinite(values), values, working.max())
 
 

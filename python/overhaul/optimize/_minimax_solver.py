@@ -186,7 +186,7 @@ class MinimaxSolver(Relay):
         )
 
     def _answer_row(self) -> int | None:
-        answer = self._strategy.answer
-        if answer is None or self._trials.worst(answer) == math.inf:
+        answer, searched = self._strategy.answer, self._strategy.searched
+        if answer is None or (self._trials.worst(answer) == math.inf and not searched):
             return None
         return self._trials.worst_row(answer)

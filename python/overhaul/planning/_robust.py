@@ -117,7 +117,8 @@ class _Relaxation:
         if any(abs(point - each).max() < _SAME_POINT for each in self._points):
             return False
         self._points.append(point)
-        self._models.append(PriceModel(self._uncertainty.study_at(point), self.own_model.threads))
+        with self._uncertainty.trying(point) as study:
+            self._models.append(PriceModel(study, self.own_model.threads))
         return True
 
     def _best_against_all(self, nominal: Draft, last: Draft) -> Draft:
