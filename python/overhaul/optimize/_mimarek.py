@@ -20,6 +20,7 @@ _GAP = 1e-3  # ends the relaxation
 _IMPROVEMENT = 1e-4  # ends a run of EGO
 _MOST_POINTS = 100  # of a run of EGO, or twice its design if that is more
 _DESIGN_PER_VARIABLE = 10
+_PATIENCE_PER_VARIABLE = 400  # evaluations: what the paper spends on its hardest problem
 
 
 def _most_points(design: Floats) -> int:
@@ -37,17 +38,19 @@ class Mimarek(Strategy):
         self._relaxed_best = math.inf
         self._iterates: list[Floats] = []
         self._last_runs: deque[tuple[Floats, Floats]] = deque(maxlen=2)  # points and values
-        self._mending = False  # the paper's algorithm has ended, at a kink
+        self._mending = False  # the paper's algorithm has ended at a kink, or does not end
 
     def search(self) -> Steps[None]:
-        yield from self._relax()
-        if any(has_kinks(*run) for run in self._last_runs):
+        ended = yield from self._relax()
+        if not ended or any(has_kinks(*run) for run in self._last_runs):
             self._mending = True
             yield from self._relax()
 
-    def _relax(self) -> Steps[None]:
+    def _relax(self) -> Steps[bool]:
+        """Return False on giving up: runs of EGO that start afresh may never be exact enough."""
         trials = self.trials
-        while True:
+        patience = _PATIENCE_PER_VARIABLE * (trials.controls + trials.environments)
+        while self._mending or len(trials) < patience:
             known = self._iterates if self._mending else []
             design = np.vstack([self._control_design, *known])
             most = _most_points(self._control_design) + len(known)
@@ -57,7 +60,7 @@ class Mimarek(Strategy):
             if (row := trials.worst_row(control)) is None:
                 # Nothing has worked, but the fault may lie with the first environment.
                 if len(self._environments) > 1:
-                    return
+                    return True
                 self._environments = np.vstack([self._environments, design])
                 continue
             self._iterates.append(control)
@@ -67,8 +70,9 @@ class Mimarek(Strategy):
             if done or held is None or worst < held:
                 self.answer, self.searched = control, True
             if done:
-                return
+                return True
             self._environments = np.vstack([self._environments, environment])
+        return False
 
     def reserve(self, budget: int) -> int:
         if self.searched or not self.trials.environments:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from overhaul.optimize._minimax_solver import MinimaxSolver
 
 MAX_VARIABLES = 40
-_BUDGETS_PER_VARIABLE = {"joint": 150, "mimarek": 1000}
+_BUDGETS_PER_VARIABLE = {"joint": 150, "mimarek": 2000}
 
 
 def minimax(
