@@ -117,7 +117,8 @@ def highest_point(cost: Callable[[Floats], float], intervals: tuple[Interval, ..
     for index in np.flatnonzero(free).tolist():
         groups.setdefault(intervals[index].group, []).append(index)
     # Groups that share a stock may be worst together, though none is worse alone.
-    best = max((np.take(ends, kinds) * free for ends in product((0.0, 1.0), repeat=3)), key=cost)
+    shared = product((0.0, 1.0), repeat=len(PARAMETERS))
+    best: Floats = max((np.take(ends, kinds) * free for ends in shared), key=cost)
     for _ in range(_MOST_PASSES):
         before = best
         for done, own in enumerate(groups.values()):

@@ -109,7 +109,7 @@ class JointModel:
         if len(rows) <= self.capacity:
             return rows
         if not self._local:
-            return rows[np.linspace(0, len(rows) - 1, self.capacity).astype(int)]
+            return np.asarray(rows[np.linspace(0, len(rows) - 1, self.capacity).astype(int)])
         distances = np.linalg.norm(points[rows, : len(control)] - control, axis=1)
         return np.sort(rows[np.lexsort([-rows, distances])[: self.capacity]])
 

@@ -1,5 +1,8 @@
 """Minimax on the model, by relaxation: it costs no evaluation."""
 
+from operator import itemgetter
+from typing import Any
+
 import numpy as np
 from scipy.optimize import fmin_l_bfgs_b, minimize
 
@@ -118,16 +121,15 @@ class Proposals:
             return np.asarray(variables[-1] - (bounds - top) / unit)
 
         level = np.eye(size + 1)[-1]
-        found = minimize(
-            lambda variables: variables[-1],
-            np.append((start - low) / span, 0),
-            jac=lambda _: level.copy(),
-            method="SLSQP",
-            bounds=[(0, 1)] * size + [(None, None)],
+        problem: dict[str, Any] = {
+            "jac": lambda _: level.copy(),
+            "bounds": [(0, 1)] * size + [(None, None)],
             # SLSQP asks for slopes only where it has just asked for values.
-            constraints={"type": "ineq", "fun": slack, "jac": lambda _: slack_slopes.copy()},
-            options={"maxiter": 15, "ftol": 1e-6},
-        )
+            "constraints": {"type": "ineq", "fun": slack, "jac": lambda _: slack_slopes.copy()},
+            "options": {"maxiter": 15, "ftol": 1e-6},
+        }
+        first_guess = np.append((start - low) / span, 0)
+        found = minimize(itemgetter(-1), first_guess, method="SLSQP", **problem)
         # Step back if the descent has gone astray, or to where evaluations fail.
         move = (low + span * np.nan_to_num(found.x[:-1])).clip(low, high) - start
         controls = (start + np.array([[1], [0.5], [0.25], [0.1], [0]]) * move).clip(low, high)

@@ -95,6 +95,7 @@ class MimarekSteps:
             across = radius * 0.3**done * spreads[1] * rng.standard_normal(along.shape)
             moves = np.concatenate([spreads[0] * along, spreads[1] * across])
             samples = np.concatenate([samples, elite[0] + moves]).clip(low, high)
-            scores = log_expected_improvement(*model.predict(samples), best)[0]
+            mean, deviation = model.predict(samples)
+            scores = log_expected_improvement(mean, deviation, best)[0]
             samples = elite = samples[np.argsort(-scores)[:_ELITE]]
         return elite[0], float(scores.max())

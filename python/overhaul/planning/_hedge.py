@@ -61,7 +61,7 @@ class Hedge:
         start: Solution,
         rng: np.random.Generator,
     ) -> None:
-        self._models, self._start, self._rng = models, start, rng
+        self._models, self._start, self._rng = list(models), start, rng
         count = judge.scenarios_within(0.2, len(models), 256, 65_536)
         simulated = np.array([each.mean() for each in judge.costs_by_law(start.draft, count)])
         modelled = np.array([model.cost(start.draft, start.emphasis) for model in models])
