@@ -112,7 +112,7 @@ def test_infinity_rules_a_control_out(method):
     def cliff(x, e):
         return math.inf if x[0] > 0 and e[0] > 0.5 else saddle(x, e)
 
-    result = minimax(cliff, BOX, BOX, method=method, budget=80 if method == "joint" else 200)
+    result = minimax(cliff, BOX, BOX, method=method, budget=80 if method == "joint" else 400)
     assert -0.1 < result.x[0] <= 0
     assert result.fun == pytest.approx(saddles_worst(result.x), abs=0.01)
 

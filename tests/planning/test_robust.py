@@ -57,8 +57,8 @@ def test_the_manuals_examples_and_their_plots(tmp_path, monkeypatch):
     assert robust.nominal_worst_case.mean_cost == page.worst.mean_cost
     assert robust.worst_case.mean_cost < page.worst.mean_cost - 5 * page.worst.std_error
     assert robust.evaluation.mean_cost > robust.nominal.evaluation.mean_cost
-    corners = list(product(page.fit.intervals["shape"], page.fit.intervals["scale"]))
-    regrets = [max(page.regret([age], e) for e in corners) for age in np.linspace(5, 7, 101)]
+    laws = list(product(np.linspace(*page.fit.intervals["shape"], 15), page.fit.intervals["scale"]))
+    regrets = [max(page.regret([age], e) for e in laws) for age in np.linspace(5.5, 6.5, 61)]
     assert result.fun == pytest.approx(min(regrets), abs=1e-3)
 
     nominal, _, hedged, *_ = page.ax.lines
