@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from overhaul._arrays import Floats, frozen
-from overhaul._calls import require_executor
+from overhaul._executors import Executor, require_executor
 from overhaul._progress import report_progress
 from overhaul.fleet._actions import Actions, actions_of, broken_limits
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
@@ -19,9 +19,6 @@ from overhaul.fleet._intervals import PARAMETERS, Interval, Uncertainty, uncerta
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _FIRST_SCENARIO = 2**48  # beyond those of any evaluation, and of the planner's races
 _SEARCH_SHARE = 8  # of the scenarios, one in so many
@@ -57,7 +54,7 @@ def worst_case(
     scenarios: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> WorstCase:
     """Find the lifetime parameters, within `intervals`, that give the highest mean cost.
 
@@ -82,7 +79,7 @@ def measure_worst(
     scenarios: int,
     seed: int,
     threads: int | None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
 ) -> WorstCase:
     study = uncertainty.study_at(point)
     inputs, actions = Inputs(study, schedule, Schedule(), threads), actions_of(study, schedule)

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +11,9 @@ from scipy.optimize import OptimizeResult
 
 from overhaul import _checks
 from overhaul._arrays import Floats, frozen
-from overhaul._calls import require_executor, require_function
+from overhaul._calls import require_function
 from overhaul._errors import SettingError
-from overhaul._threads import thread_count
+from overhaul._executors import Executor, require_executor, worker_count
 from overhaul.optimize._box import Box, box_of
 from overhaul.optimize._driver import Callback, drive
 from overhaul.optimize._method import Method, Task
@@ -67,7 +66,7 @@ def minimax(
         bounds=np.vstack([np.column_stack([box.lower, box.upper]) for box in boxes]),
         budget=budget,
         seed=seed,
-        batch=1 if executor is None else getattr(executor, "_max_workers", thread_count(None)),
+        batch=worker_count(executor),
         checkpoint=checkpoint,
     )
     return drive(run, _Joined(fun, len(control.lower)), executor, callback)
