@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+Z95 = 1.959964  # standard errors on each side of a 95% interval
+
 
 def amount(value: float, scale: float | None = None) -> str:
     """Write a cost to five digits of `scale`, by default its own size."""

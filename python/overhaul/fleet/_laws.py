@@ -81,11 +81,12 @@ def _lognormal_hazard(x: Floats, shape: Floats) -> Floats:
     return np.asarray(-log_ndtr(-np.log(x) / shape))
 
 
-def _gamma_hazard(x: Floats, shape: Floats) -> Floats:
+def gamma_hazard(x: Floats, shape: Floats | float) -> Floats:
     from scipy.special import gammaincc, gammaln
 
     x, shape = np.broadcast_arrays(x, shape)
-    hazard = np.asarray(-np.log(gammaincc(shape, x)))
+    with np.errstate(divide="ignore"):
+        hazard = np.asarray(-np.log(gammaincc(shape, x)))
     # Where survival underflows, two terms of its continued fraction are exact to rounding.
     far = hazard > 600
     x, shape = x[far], shape[far]
@@ -98,7 +99,7 @@ _STANDARD_HAZARDS = {
     "weibull": _weibull_hazard,
     "exponential": _weibull_hazard,
     "lognormal": _lognormal_hazard,
-    "gamma": _gamma_hazard,
+    "gamma": gamma_hazard,
 }
 
 

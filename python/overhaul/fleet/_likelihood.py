@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from overhaul._arrays import Floats
+from overhaul.fleet._laws import gamma_hazard
 from overhaul.fleet._profile import climb
 from overhaul.fleet._records import Records
 
@@ -117,17 +118,7 @@ class Gamma(Likelihood):
 
     @staticmethod
     def log_survival(log_age: Floats, shape: float) -> Floats:
-        from scipy.special import gammaincc
-
-        age = np.exp(log_age)
-        survival = gammaincc(shape, age)
-        far = survival < 1e-300
-        logs: Floats = np.log(np.where(far, 1, survival))
-        if far.any():  # it underflows there; Legendre's continued fraction needs only two terms
-            excess = age[far] + 1 - shape
-            fraction = excess + (shape - 1) / (excess + 2)
-            logs[far] = Gamma.log_density(log_age[far], shape) - np.log(fraction)
-        return logs
+        return -gamma_hazard(np.exp(log_age), shape)
 
 
 LIKELIHOODS: dict[str, type[Likelihood]] = {

@@ -6,8 +6,9 @@ from overhaul._threads import thread_count
 from overhaul.fleet._actions import schedule_of
 from overhaul.fleet._schedule import Schedule
 from overhaul.fleet._study import Study
+from overhaul.planning._effort import sweeps_within
 from overhaul.planning._model import Emphasis, PriceModel
-from overhaul.planning._search import Search, sweeps_within
+from overhaul.planning._search import Search
 from overhaul.planning._shakes import improve
 
 

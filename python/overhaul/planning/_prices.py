@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from overhaul.planning._bound import lower_bound
+from overhaul.planning._effort import sweeps_within
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._polish import explore, polish
 from overhaul.planning._relaxation import respond
 from overhaul.planning._risk import Risk
-from overhaul.planning._search import Search, sweeps_within
+from overhaul.planning._search import Search
 from overhaul.planning._shakes import improve
 
 _OPTIMAL = 1e-5  # gaps to the bound, as shares of the cost

@@ -1,15 +1,16 @@
 """Coordination by prices: sweeps in which each component takes its best response."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from overhaul._arrays import Floats, Integers
 from overhaul._progress import report_progress
+from overhaul.planning._effort import sweeps_within
 from overhaul.planning._model import Draft, Emphasis, PriceModel
 from overhaul.planning._purchases import buy_spares
 from overhaul.planning._relaxation import respond
+from overhaul.planning._rotations import rotations_of
 from overhaul.planning._tolls import Tolls, no_prices
 
 NOISE = 0.15
@@ -63,7 +64,7 @@ class Search:
             draft = bold
         else:
             self.limit_prices = prices
-        if rotations := _rotations(model, draft):
+        if rotations := rotations_of(model, draft):
             rotation = self.descend(self.make_room(min(rotations, key=self.cost)))
             draft = min(draft, rotation, key=self.cost)
         return draft
@@ -103,7 +104,7 @@ class Search:
 
     def descend(self, draft: Draft, totals: Mapping[int, int] = _FREE) -> Draft:
         """Take best responses within the limits until nothing changes."""
-        strict = Tolls.flat(0 * self.limit_prices)
+        strict = Tolls.strict(self.model)
         for _ in range(3):
             before = draft
             draft = self._buy(self.sweep(draft, self._components, strict), strict, totals)
@@ -152,38 +153,3 @@ class Search:
         for stock in self.rng.permutation(stocks).tolist():
             draft = buy_spares(model, draft, assessment, stock, tolls, totals.get(stock))
         return draft
-
-
-def _rotations(model: PriceModel, draft: Draft) -> list[Draft]:
-    """Let components take turns as often as the limits allow, the likeliest to fail first.
-
-    Where every year is full, no change to one component at a time leads to such an order.
-    """
-    components, dates = draft.pms.shape
-    rounds = [limit.room.sum() / limit.per_pm.sum() for limit in model.limits if limit.per_pm.any()]
-    if not rounds or min(rounds) < 1:
-        return []
-    shortest = max(math.ceil(dates / min(rounds) - 1e-9), 1)
-    early_failures = model.tables.from_start[:, : shortest * model.grid.cells_per_date].sum(axis=1)
-    rank = np.argsort(np.argsort(-early_failures * model.study.components.cm_cost, kind="stable"))
-    rotations = []
-    for period in (shortest, shortest + 1):
-        for delay in sorted({0, period // 2, period}):
-            since_first = np.arange(dates) - (delay + rank * period // components)[:, None]
-            pms = (since_first >= 0) & (since_first % period == 0) & model.allowed
-            rotations.append(Draft(pms.astype(np.uint8), draft.buys))
-    return rotations
-
-
-def sweeps_within(model: PriceModel, seconds: float, least: int, most: int) -> int:
-    """Count the sweeps that fit a nominal time. No clock is read, so results are repeatable."""
-    sizes = np.array([len(members) for members in model.members])
-    levels = model.spares + 4
-    for stock, useful in model.useful_purchases.items():
-        levels[stock] += useful // 2
-    counts = np.minimum(levels, np.where(sizes > 128, 16, sizes))
-    cells = model.grid.cells
-    per_component = 2 + cells * (0.0012 * len(model.grid.dates) + 0.011 * counts)
-    overhead = 200 + 100 * len(model.limits) + 150 * len(model.priced)
-    microseconds = overhead + (sizes * per_component + 0.2 * cells).sum()
-    return int(np.clip(1e6 * seconds / microseconds, least, most))

@@ -79,7 +79,7 @@ def _reinsert(search: Search, draft: Draft) -> Draft:
     strangers = rng.permutation(_everyone(draft))[:2]
     few = _few(search, np.union1d(search.model.serviced_in(draft, near), strangers))
     draft = search.sweep(draft, few, _guided(search), rng.uniform(0, NOISE), release=True)
-    return search.sweep(draft, few, Tolls.flat(0 * search.limit_prices))
+    return search.sweep(draft, few, Tolls.strict(search.model))
 
 
 def _intrude(search: Search, draft: Draft) -> Draft:
@@ -92,7 +92,7 @@ def _intrude(search: Search, draft: Draft) -> Draft:
         few = rng.permutation(displaced)[: 3 * _MOST_MOVED]
         moved = search.sweep(moved, few, _guided(search))
         around = np.union1d(few, [*intruder, *_few(search, _everyone(draft))])
-        moved = search.sweep(moved, around, Tolls.flat(0 * search.limit_prices))
+        moved = search.sweep(moved, around, Tolls.strict(search.model))
     return moved if model.fits(moved) else draft
 
 
@@ -102,7 +102,7 @@ def _exchange(search: Search, draft: Draft) -> Draft:
     pair, date = rng.permutation(_everyone(draft))[:2], rng.integers(draft.pms.shape[1])
     pms = draft.pms.copy()
     pms[pair, date:] = pms[pair[::-1], date:]
-    moved = search.sweep(Draft(pms, draft.buys), pair, Tolls.flat(0 * search.limit_prices))
+    moved = search.sweep(Draft(pms, draft.buys), pair, Tolls.strict(search.model))
     return moved if model.fits(moved) else draft
 
 

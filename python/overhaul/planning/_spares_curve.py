@@ -10,9 +10,10 @@ from overhaul._progress import report_progress
 from overhaul._results import Stored
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.fleet._simulator import Simulator
+from overhaul.planning._effort import sweeps_within
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import Draft, PriceModel, Solution
-from overhaul.planning._search import Search, sweeps_within
+from overhaul.planning._search import Search
 
 MOST_CURVES = 8
 _POINTS_EACH_SIDE = 4

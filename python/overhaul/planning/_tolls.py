@@ -33,6 +33,11 @@ class Tolls:
     def flat(cls, prices: Floats, fine: float = np.inf) -> "Tolls":
         return cls(prices, np.zeros_like(prices), fine)
 
+    @classmethod
+    def strict(cls, model: PriceModel) -> "Tolls":
+        """Room is free, and what does not fit is forbidden."""
+        return cls.flat(no_prices(model))
+
     def next_prices(self, model: PriceModel, draft: Draft) -> Floats:
         excess = [model.load(limit, draft) - limit.room for limit in model.limits]
         return np.maximum(

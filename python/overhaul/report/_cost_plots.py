@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul._arrays import Floats
-from overhaul._figures import amount, margin, percent
+from overhaul._figures import Z95, amount, margin, percent
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.planning._plan import Plan
 from overhaul.report import _axes
 from overhaul.report._axes import AMBER, BLUE, GREEN, GREY, INK, PALE_BLUE, RED
 from overhaul.report._results import (
-    STANDARD_ERRORS,
     Saving,
     cost_parts,
     evaluation_of,
@@ -99,7 +98,7 @@ def draw_savings(ax: "Axes", evaluation: Evaluation, found: Sequence[Saving]) ->
         [margin(s.npv.mean, evaluation.mean_cost) + remarks.get(s.verdict, "") for s in found],
         [{"saving": GREEN, "loss": RED}.get(saving.verdict, GREY) for saving in found],
     )
-    errors = np.nan_to_num([STANDARD_ERRORS * saving.npv.std_error for saving in found])
+    errors = np.nan_to_num([Z95 * saving.npv.std_error for saving in found])
     ax.errorbar(means, range(len(found)), xerr=errors, fmt="none", color=INK, capsize=3)
     for row in range(len(found)):  # zero, without crossing the text
         ax.plot([0, 0], [row - 0.22, row + 0.22], color=GREY, linewidth=0.8, zorder=0)

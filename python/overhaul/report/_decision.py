@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from overhaul._figures import amount, counted, date, listed, margin, percent
+from overhaul._figures import Z95, amount, counted, date, listed, margin, percent
 from overhaul.fleet._evaluate import Evaluation
 from overhaul.planning._plan import Plan
 from overhaul.planning._risk import risk_of
-from overhaul.report._results import STANDARD_ERRORS, Saving
+from overhaul.report._results import Saving
 
 _MOST_NAMED = 12
 
@@ -161,7 +161,7 @@ def _room(plan: Plan) -> str:
     gap = evaluation.mean_cost - bound
     if evaluation.scenarios == 1:
         return f"{floor}."
-    if gap <= STANDARD_ERRORS * evaluation.std_error:
+    if gap <= Z95 * evaluation.std_error:
         return f"{floor}, and this plan is there within sampling noise."
     share = percent(max(gap / evaluation.mean_cost, 0.001))
     return f"{floor}, which leaves at most about {share} to gain."
@@ -170,7 +170,7 @@ def _room(plan: Plan) -> str:
 def _interval(evaluation: Evaluation, std_error: float) -> str:
     if math.isnan(std_error):
         return "from one scenario: no error is known"
-    width = margin(STANDARD_ERRORS * std_error, evaluation.mean_cost)
+    width = margin(Z95 * std_error, evaluation.mean_cost)
     return f"± {_in_currency(evaluation, width)} (95% interval)"
 
 

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
-from overhaul._figures import percent
+from overhaul._figures import Z95, percent
 from overhaul.report import _axes
 from overhaul.report._axes import AMBER, BLUE, GREY, INK, PALE_BLUE, PALE_GREY, RED
-from overhaul.report._kriging_plots import _Z95
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +39,7 @@ def plot_quantiles(
 
     ax = _axes.prepared(ax, "Predicted quantiles, with 95% bands")
     entries: list[tuple[Any, str]] = []
-    for curve, error, colour in zip(curves, _Z95 * errors, cycle(_axes.STOCK_COLOURS)):
+    for curve, error, colour in zip(curves, Z95 * errors, cycle(_axes.STOCK_COLOURS)):
         ax.fill_between(levels, curve - error, curve + error, color=colour, alpha=0.25, lw=0)
         entries.append((ax.plot(levels, curve, color=colour)[0], f"Row {len(entries)}"))
     dots = [
@@ -111,7 +110,7 @@ def plot_quantile_search(result: Any, *, ax: "Axes | None" = None) -> "Axes":
         ("fresh", AMBER, "Fresh call at the answer"),
     ]:
         if len(calls := np.flatnonzero((history.phase == phase) & np.isfinite(history.fun))):
-            values, errors = history.fun[calls], _Z95 * history.std_error[calls]
+            values, errors = history.fun[calls], Z95 * history.std_error[calls]
             ax.vlines(calls + 1, values - errors, values + errors, color=colour, linewidth=1)
             entries.append((ax.plot(calls + 1, values, "o", color=colour, markersize=4)[0], name))
     if entries:

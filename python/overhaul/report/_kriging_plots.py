@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from overhaul import _checks
 from overhaul._errors import InputError
-from overhaul._figures import percent
+from overhaul._figures import Z95, percent
 from overhaul.report import _axes
 from overhaul.report._axes import BLUE, GREY, INK, PALE_BLUE, PALE_GREY, RED
 
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from overhaul.surrogates import Kriging
-
-_Z95 = 1.959964
 
 
 def plot_prediction(
@@ -50,7 +48,7 @@ def plot_prediction(
     mean, std = model.predict(line, return_std=True)
 
     ax = _axes.prepared(ax, "Prediction" + ", with the other inputs fixed" * (inputs > 1))
-    band = ax.fill_between(grid, mean - _Z95 * std, mean + _Z95 * std, color=PALE_BLUE, lw=0)
+    band = ax.fill_between(grid, mean - Z95 * std, mean + Z95 * std, color=PALE_BLUE, lw=0)
     (curve,) = ax.plot(grid, mean, color=BLUE, linewidth=2)
     entries: list[tuple[Any, str]] = [(curve, "Mean"), (band, "95% band")]
     if on_line.any():
@@ -85,10 +83,10 @@ def plot_leave_one_out(
         ax.set(xlabel="Quantile of the normal law", ylabel="Error, in predicted deviations")
     else:
         x, y = result.observed, result.mean
-        ax.vlines(x, y - _Z95 * result.std, y + _Z95 * result.std, color=PALE_BLUE, linewidth=1)
+        ax.vlines(x, y - Z95 * result.std, y + Z95 * result.std, color=PALE_BLUE, linewidth=1)
         ax.set(xlabel="Observed", ylabel="Predicted from the other points")
 
-    inside = np.abs(scores) <= _Z95
+    inside = np.abs(scores) <= Z95
     entries: list[tuple[Any, str]] = []
     for chosen, colour, name in [(inside, BLUE, "In its 95% interval"), (~inside, RED, "Outside")]:
         (dots,) = ax.plot(x[chosen], y[chosen], "o", color=colour, markersize=4)

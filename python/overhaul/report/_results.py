@@ -6,13 +6,12 @@ from typing import Literal
 import numpy as np
 
 from overhaul._errors import InputError
+from overhaul._figures import Z95
 from overhaul.fleet._actions import Actions, actions_of
 from overhaul.fleet._evaluate import Evaluation, NetPresentValue
 from overhaul.fleet._schedule import Schedule
 from overhaul.planning._periodic import best_periodic
 from overhaul.planning._plan import Plan
-
-STANDARD_ERRORS = 1.96  # on each side of a 95% interval
 
 Verdict = Literal["same", "untested", "noise", "saving", "loss"]
 
@@ -30,7 +29,7 @@ class Saving:
             return "untested"
         if not self.npv.values.any():
             return "same"
-        if abs(self.npv.mean) <= STANDARD_ERRORS * self.npv.std_error:
+        if abs(self.npv.mean) <= Z95 * self.npv.std_error:
             return "noise"
         return "saving" if self.npv.mean > 0 else "loss"
 
