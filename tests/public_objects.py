@@ -55,7 +55,11 @@ def objects():
     kriging = surrogates.Kriging().fit(X, np.sin(3 * X[:, 0]))
     densities = surrogates.DensityEmulator(basis_size=2).fit(X, samples)
     subproblems = decomposition.smooth_subproblems(bowl, [{"bounds": (1, 2)}])
+    robust = overhaul.plan_robust(fleet(1, spares=9, horizon=2), {"scale": (8, 9)}, scenarios=9)
     return fleet_objects() | {
+        "plan_robust": robust,
+        "worst_case": robust.worst_case,
+        "minimax": optimize.minimax(np.dot, [(0, 1)], [(0, 1)], budget=2),
         "read_study": case("periodic2"),
         "App": overhaul.App(iterations=3),
         "InputError": overhaul.InputError("a cause"),

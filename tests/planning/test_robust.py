@@ -2,6 +2,7 @@
 
 import pickle
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,6 +49,15 @@ def test_a_fleet_that_costs_nothing_keeps_its_plan():
     study = fleet(10, cm_cost=0, outage_cost=0)
     robust = overhaul.plan_robust(study, {"scale": (5, 20)}, scenarios=10)
     assert (len(robust.schedule), robust.worst_case.mean_cost) == (0, 0)
+
+
+def test_version_1_opens_whole():
+    saved = pickle.loads((Path(__file__).parents[1] / "formats/robust-1/plan.pickle").read_bytes())
+    assert saved.worst_case.parameters == {"C0": {"scale": 8}}
+    assert saved.worst_case.mean_cost > saved.evaluation.mean_cost
+    curve = report.plot_worst_case(saved).lines[0]
+    assert (curve.get_xdata().min(), curve.get_xdata().max()) == (8, 12)
+    pyplot.close("all")
 
 
 def test_the_manuals_examples_and_their_plots(tmp_path, monkeypatch):

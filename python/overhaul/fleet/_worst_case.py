@@ -12,6 +12,7 @@ import numpy as np
 from overhaul._arrays import Floats, frozen
 from overhaul._executors import Executor, require_executor
 from overhaul._progress import report_progress
+from overhaul._results import Stored
 from overhaul.fleet._actions import Actions, actions_of, broken_limits
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
 from overhaul.fleet._fit import LifetimeFit
@@ -28,7 +29,7 @@ _HALVINGS = (2, 4, 8, 16, 32)
 
 
 @dataclass(frozen=True, eq=False)
-class WorstCase:
+class WorstCase(Stored):
     """The `parameters` at which a schedule costs most, laid out as the intervals were.
 
     `study` has those parameters. The `evaluation` there, with its `mean_cost` and `std_error`, is

@@ -9,11 +9,12 @@ from overhaul._arrays import Floats
 from overhaul._progress import report_progress
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
+from overhaul.planning._effort import sweeps_within
 from overhaul.planning._grid import Grid
 from overhaul.planning._judge import Judge
 from overhaul.planning._model import Draft, Emphasis, PriceModel, Solution
 from overhaul.planning._renewal import RenewalTables
-from overhaul.planning._search import NOISE, Search, sweeps_within
+from overhaul.planning._search import NOISE, Search
 from overhaul.planning._shakes import improve
 from overhaul.planning._tolls import Tolls
 

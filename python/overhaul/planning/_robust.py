@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._arrays import Floats
+from overhaul._results import Stored
 from overhaul._threads import thread_count
 from overhaul.fleet._actions import actions_of, schedule_of
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
@@ -29,7 +30,7 @@ _SMALL = 400  # decisions: components times dates
 
 
 @dataclass(frozen=True, eq=False)
-class RobustPlan:
+class RobustPlan(Stored):
     """A schedule with its `worst_case`, and its `evaluation` at the study's own parameters.
 
     `nominal` is the plan for those parameters alone. No schedule within the study's limits and on
