@@ -70,6 +70,8 @@ def objects():
         "Fuzzy": optimize.Fuzzy(1, 2, 4),
         "Optimizer": half_way(),
         "minimize": optimize.minimize(bowl, [1, 2], budget=9),
+        "InnerSolver": optimize.InnerSolver(smooth=bowl),
+        "minimize_partitioned": optimize.minimize_partitioned(bowl, [1, 2], index=[0], budget=2),
         "minimize_fuzzy": optimize.minimize_fuzzy(
             "linear", [optimize.Fuzzy(1, 2, 4)], candidates=[[1], [2]]
         ),
