@@ -21,10 +21,12 @@ OF_OTHER_THINGS = (
     "plot_fuzzy_costs",
     "plot_leave_one_out",
     "plot_membership",
+    "plot_minimax",
     "plot_prediction",
     "plot_quantile_search",
     "plot_quantiles",
     "plot_screening",
+    "plot_worst_case",
     "write_report",
 )
 PLOTS = [getattr(report, name) for name in report.__all__ if name not in OF_OTHER_THINGS]

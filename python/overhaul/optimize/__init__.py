@@ -6,6 +6,7 @@ from overhaul.optimize._fuzzy_number import Fuzzy
 from overhaul.optimize._inner_solver import InnerSolver
 from overhaul.optimize._mads import Mads
 from overhaul.optimize._maximize_quantile import maximize_quantile
+from overhaul.optimize._minimax import minimax
 from overhaul.optimize._minimize import minimize
 from overhaul.optimize._minimize_fuzzy import minimize_fuzzy
 from overhaul.optimize._optimality_degree import optimality_degree
@@ -20,6 +21,7 @@ __all__ = [
     "Mads",
     "Optimizer",
     "maximize_quantile",
+    "minimax",
     "minimize",
     "minimize_fuzzy",
     "minimize_partitioned",
