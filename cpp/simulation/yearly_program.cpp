@@ -4,6 +4,7 @@
 #include <cstring>
 #include <map>
 #include <memory>
+#include <numeric>
 #include <utility>
 
 #include "runtime/random.hpp"
@@ -50,42 +51,120 @@ struct Candidate {
   }
 };
 
-void add_runs(YearlyProgram& program, std::span<const Candidate> candidates, bool one_cost) {
-  while (!candidates.empty()) {
-    const Index length = std::min(std::ssize(candidates), YearlyProgram::Run::longest);
-    const Index begin = std::ssize(program.steps);
-    int slots = 0;
-    bool one_law = true;
-    for (const Candidate& candidate : candidates.first(length)) {
-      program.steps.push_back(candidate.step);
-      program.first_thresholds.push_back(candidate.first_threshold);
-      slots = std::max(slots, candidate.slots);
-      one_law = one_law && candidate.step.table == candidates[0].step.table;
-    }
-    program.runs.push_back({begin, begin + length, slots, candidates[0].aged, one_cost, one_law});
-    candidates = candidates.subspan(length);
+void add_run(YearlyProgram& program, std::span<const Candidate> candidates, bool one_cost) {
+  if (candidates.empty()) return;
+  const Index begin = std::ssize(program.steps);
+  int slots = 0;
+  bool one_law = true;
+  for (const Candidate& candidate : candidates) {
+    program.steps.push_back(candidate.step);
+    program.first_thresholds.push_back(candidate.first_threshold);
+    slots = std::max(slots, candidate.slots);
+    one_law = one_law && candidate.step.table == candidates[0].step.table;
   }
+  program.runs.push_back(
+      {begin, std::ssize(program.steps), slots, candidates[0].aged, one_cost, one_law});
 }
 
 // Takes candidates of one kind, sorted by cost, and gives each common cost a run of its own.
 void add_runs_by_cost(YearlyProgram& program, std::vector<Candidate>& candidates) {
   constexpr Index worth_counting = 6;
   const auto cost = [&](const Candidate& candidate) {
-    return program.model->fleet.cm_cost[candidate.step.component];
+    return program.model->cm_cost_at[candidate.step.address.place()];
   };
   auto mixed_end = candidates.begin();
   for (auto same = candidates.begin(); same != candidates.end();) {
     const auto next = std::find_if(
         same, candidates.end(), [&](const Candidate& other) { return cost(other) != cost(*same); });
     if (next - same >= worth_counting) {
-      add_runs(program, {same, next}, true);
+      add_run(program, {same, next}, true);
     } else {
       for (; same != next; ++same) *mixed_end++ = *same;
     }
     same = next;
   }
-  add_runs(program, {candidates.begin(), mixed_end}, false);
+  add_run(program, {candidates.begin(), mixed_end}, false);
 }
+
+void cut_into_pieces(YearlyModel& model) {
+  std::vector<Piece>& pieces = model.pieces;
+  int stock = 0;
+  for (const std::vector<int>& members : model.fleet.members()) {
+    const Index first = std::ssize(model.component_at);
+    const Index size = std::ssize(members);
+    const auto count = static_cast<int>(1 + std::max<Index>(size - 1, 0) / Piece::largest_tile);
+    const auto edge = [&](int k) { return static_cast<int>(first + size * k / count); };
+    const auto begin = static_cast<int>(pieces.size());
+    for (int k = 0; k < count; ++k) {
+      pieces.push_back({stock, edge(k), edge(k + 1), begin, begin + count, begin + k + 1});
+    }
+    model.component_at.insert(model.component_at.end(), members.begin(), members.end());
+    ++stock;
+  }
+  const auto whole = [](const Piece& piece) { return piece.stock_end == piece.stock_begin + 1; };
+  for (Index p = std::ssize(pieces) - 2; p >= 0; --p) {
+    const int end = pieces[p + 1].tile_end;
+    // A stock takes about as much room as eight components.
+    const Index room = pieces[end - 1].end - pieces[p].begin + 8 * (end - p);
+    if (whole(pieces[p]) && whole(pieces[p + 1]) && room <= Piece::largest_tile) {
+      pieces[p].tile_end = end;
+    }
+  }
+}
+
+// Follows each component's PMs through the years.
+class Compiler {
+ public:
+  Compiler(YearlyProgram& program, const Actions& actions)
+      : program_(program),
+        model_(*program.model),
+        actions_(actions),
+        pms_done_(model_.fleet.components()) {}
+
+  void add(Index piece_number, int year) {
+    const Piece& piece = model_.pieces[piece_number];
+    YearlyProgram::PieceYear& plan = program_.piece_years[piece_number][year];
+    plan.order_date = static_cast<int>(std::max(year - model_.fleet.lead_time[piece.stock], 0.0));
+    plan.pms_begin = static_cast<int>(program_.pms.size());
+    for (int k = piece.begin; k < piece.end; ++k) sort_out(model_.by_cost[k], year);
+    plan.pms_end = static_cast<int>(program_.pms.size());
+    plan.runs_begin = static_cast<int>(program_.runs.size());
+    for (std::vector<Candidate>& candidates : by_kind_) {
+      add_runs_by_cost(program_, candidates);
+      candidates.clear();
+    }
+    plan.runs_end = static_cast<int>(program_.runs.size());
+  }
+
+ private:
+  void sort_out(int place, int year) {
+    const int i = model_.component_at[place];
+    const std::vector<double>& dates = actions_.pms[i];
+    Index& done = pms_done_[place];
+    while (done < std::ssize(dates) && dates[done] < year + 1) ++done;
+    const int last_pm = done == 0 ? -1 : static_cast<int>(dates[done - 1]);
+    if (last_pm == year) {
+      program_.pms.emplace_back(place);
+      return;
+    }
+    const Matrix<std::int16_t>& thresholds = model_.thresholds[year % 2];
+    // After a PM, no scenario is in its first life.
+    const std::int16_t if_new = thresholds[model_.law[i]][slot::fresh + year];
+    const std::int16_t first = last_pm < 0 ? threshold_of(model_.chance(i, year, 0)) : if_new;
+    const Candidate candidate{
+        .step = {Address(place), model_.law[i] * static_cast<int>(thresholds.columns())},
+        .first_threshold = first,
+        .slots = slot::fresh + year - last_pm,
+        .aged = first != if_new};
+    by_kind_[candidate.kind()].push_back(candidate);
+  }
+
+  YearlyProgram& program_;
+  const YearlyModel& model_;
+  const Actions& actions_;
+  std::vector<Index> pms_done_;  // by place
+  std::array<std::vector<Candidate>, Candidate::kinds> by_kind_;
+};
 
 }  // namespace
 
@@ -102,7 +181,7 @@ YearlyModel::YearlyModel(Fleet checked_fleet, Matrix<double> by_age, Matrix<doub
       new_chance(std::move(by_age)),
       first_chance(std::move(by_year)),
       law(number_rows(new_chance)),
-      members(fleet.members()),
+      by_cost(fleet.components()),
       discounts(fleet.discounts()) {
   for (const auto* chances : {&new_chance, &first_chance}) {
     require(chances->rows() == fleet.components() && chances->columns() == fleet.years(),
@@ -123,6 +202,13 @@ YearlyModel::YearlyModel(Fleet checked_fleet, Matrix<double> by_age, Matrix<doub
       ++filled;
     }
   }
+  cut_into_pieces(*this);
+  for (const int i : component_at) cm_cost_at.push_back(fleet.cm_cost[i]);
+  std::iota(by_cost.begin(), by_cost.end(), 0);
+  for (const Piece& piece : pieces) {
+    std::ranges::stable_sort(std::span(by_cost).subspan(piece.begin, piece.end - piece.begin), {},
+                             [&](int place) { return cm_cost_at[place]; });
+  }
 }
 
 double YearlyModel::chance(Index component, Index year, int birth) const {
@@ -140,47 +226,24 @@ Simulation YearlyModel::prepare(const Actions& actions, InstructionSet set) cons
 }
 
 YearlyProgram::YearlyProgram(const YearlyModel& source, const Actions& actions)
-    : model(&source),
-      stock_years(source.fleet.years(), source.fleet.stocks()),
-      pms_at(source.fleet.years()) {
+    : model(&source), piece_years(std::ssize(source.pieces), source.fleet.years()) {
   const Fleet& fleet = source.fleet;
-  for (int i = 0; i < fleet.components(); ++i) {
-    for (const double date : actions.pms[i]) pms_at[static_cast<Index>(date)].push_back(i);
-  }
-  auto by_cost = source.members;
-  for (Index k = 0; k < fleet.stocks(); ++k) {
-    std::ranges::stable_sort(by_cost[k], {}, [&](int i) { return fleet.cm_cost[i]; });
-    for (const double date : actions.purchases[k]) {
-      const double arrival = date + fleet.lead_time[k];
-      if (arrival < fleet.horizon) ++stock_years[static_cast<Index>(arrival)][k].bought;
-    }
-  }
-
   steps.reserve(fleet.components() * fleet.years());
   first_thresholds.reserve(steps.capacity());
-  std::vector<int> last_pm(fleet.components(), -1);
-  std::vector<std::vector<Candidate>> by_kind(Candidate::kinds);
-  for (int year = 0; year < fleet.years(); ++year) {
-    for (const int i : pms_at[year]) last_pm[i] = year;
-    for (Index k = 0; k < fleet.stocks(); ++k) {
-      for (const int i : by_cost[k]) {
-        if (last_pm[i] == year) continue;
-        const std::int16_t first = threshold_of(source.chance(i, year, 0));
-        const Matrix<std::int16_t>& thresholds = source.thresholds[year % 2];
-        const Candidate candidate{
-            .step = {i, source.law[i] * static_cast<int>(thresholds.columns())},
-            .first_threshold = first,
-            .slots = slot::fresh + year - last_pm[i],
-            .aged = last_pm[i] < 0 && first != thresholds[source.law[i]][slot::fresh + year]};
-        by_kind[candidate.kind()].push_back(candidate);
+  Compiler compiler(*this, actions);
+  // In the order in which the kernel reads them.
+  for (Index first = 0; first < piece_years.rows(); first = source.pieces[first].tile_end) {
+    for (int year = 0; year < fleet.years(); ++year) {
+      for (Index p = first; p < source.pieces[first].tile_end; ++p) compiler.add(p, year);
+    }
+  }
+  for (Index p = 0; p < piece_years.rows(); p = source.pieces[p].stock_end) {
+    const Piece& piece = source.pieces[p];
+    for (const double date : actions.purchases[piece.stock]) {
+      const double arrival = date + fleet.lead_time[piece.stock];
+      if (arrival < fleet.horizon) {
+        ++piece_years[piece.stock_end - 1][static_cast<Index>(arrival)].bought;
       }
-      stock_years[year][k].order_date = static_cast<int>(std::max(year - fleet.lead_time[k], 0.0));
-      stock_years[year][k].begin = std::ssize(runs);
-      for (auto& candidates : by_kind) {
-        add_runs_by_cost(*this, candidates);
-        candidates.clear();
-      }
-      stock_years[year][k].end = std::ssize(runs);
     }
   }
 }

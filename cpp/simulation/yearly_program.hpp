@@ -22,6 +22,19 @@ constexpr std::int16_t fresh = 2;
 std::int16_t threshold_of(double chance);
 bool wins_tie(double chance, std::uint64_t word);
 
+// Consecutive components of one stock. A tile is one piece of a large stock, or several small
+// stocks, and its state fits the cache.
+struct Piece {
+  static constexpr int largest_tile = 1024;
+
+  int stock;
+  int begin;  // among the places
+  int end;
+  int stock_begin;  // these three among the pieces
+  int stock_end;
+  int tile_end;
+};
+
 struct YearlyModel {
   // The chances of failing within the year, by component: at each whole age, and in each year of
   // the first life.
@@ -38,8 +51,22 @@ struct YearlyModel {
   // For even and odd years, by law and slot, padded to whole vectors.
   std::array<Matrix<std::int16_t>, 2> thresholds;
   std::vector<int> law;  // by component; like ones share their row, which spares the cache
-  std::vector<std::vector<int>> members;
+  // The components have their places by stock, and then in the order in which they are served.
+  std::vector<int> component_at;
+  std::vector<double> cm_cost_at;
+  std::vector<Piece> pieces;
+  std::vector<int> by_cost;  // the places, sorted within each piece
   std::vector<double> discounts;
+};
+
+// A place in a form that the processor turns into an address without a shift, at any vector width.
+struct Address {
+  static constexpr int scale = 16;
+
+  explicit Address(int place) : scaled(place * scale) {}
+  [[nodiscard]] Index place() const { return static_cast<unsigned>(scaled) / scale; }
+
+  int scaled;
 };
 
 struct YearlyProgram {
@@ -47,14 +74,12 @@ struct YearlyProgram {
 
   // One component in one year without a PM.
   struct Step {
-    int component;
+    Address address;
     int table;  // where its row starts among the thresholds
   };
 
   // Steps that one loop can take.
   struct Run {
-    static constexpr Index longest = 30000;  // failures are counted in 16 bits
-
     Index begin;
     Index end;
     int slots;      // the table slots that can be occupied
@@ -63,10 +88,12 @@ struct YearlyProgram {
     bool one_law;   // all have the same table
   };
 
-  struct StockYear {
-    Index begin = 0;  // in `runs`
-    Index end = 0;
-    int bought = 0;      // purchases that arrive
+  struct PieceYear {
+    int runs_begin = 0;
+    int runs_end = 0;
+    int pms_begin = 0;
+    int pms_end = 0;
+    int bought = 0;      // purchases that arrive, counted with the stock's last piece
     int order_date = 0;  // of the other spares that do; nothing is ordered at 0
   };
 
@@ -74,8 +101,8 @@ struct YearlyProgram {
   std::vector<Step> steps;
   std::vector<std::int16_t> first_thresholds;  // by step: that of the first life
   std::vector<Run> runs;
-  Matrix<StockYear> stock_years;         // by year and stock
-  std::vector<std::vector<int>> pms_at;  // by year
+  std::vector<Address> pms;
+  Matrix<PieceYear> piece_years;  // by piece and year
 };
 
 OVERHAUL_DECLARE_KERNEL(void simulate_years(const YearlyProgram&, const Scenarios&, Tally&,
