@@ -1,6 +1,7 @@
 """How the time and memory of `evaluate` grow when the fleet, horizon or scenarios grow tenfold.
 
-Each run has a process of its own, and its time is that of one thread on the processor.
+Each run has a new process, since a forked one would reuse memory that its parent had freed. Its
+time is that of one thread on the processor.
 """
 
 import math
@@ -73,7 +74,7 @@ def measured(clock, spares, components, horizon, scenarios):
 def test_tenfold(clock, growing, spares, benchmark, note):
     small = SMALL[growing]
     large = small | {growing: 10 * small[growing]}
-    with multiprocessing.get_context("fork").Pool(1, maxtasksperchild=1) as pool:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         seconds, memory = pool.apply(measured, (clock, spares), small)
         more_seconds, more_memory = benchmark.pedantic(
             pool.apply, (measured, (clock, spares), large)

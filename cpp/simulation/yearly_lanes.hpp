@@ -33,12 +33,21 @@ inline bool any_true(Shorts flags) { return _mm512_movepi16_mask((__m512i)flags)
 // Not by comparisons, which need the one port that the shuffles keep busy.
 class Ties {
  public:
-  Ties(Shorts a, Shorts b) : least_((__m512i)(a ^ b)) {}
-  void add(Shorts a, Shorts b) { least_ = _mm512_min_epu16(least_, (__m512i)(a ^ b)); }
-  [[nodiscard]] bool any() const { return _mm512_testn_epi16_mask(least_, least_) != 0; }
+  // A comparison is one operation where the others take two, but needs the busier port.
+  Ties(Shorts a, Shorts b) : apart_(_mm512_cmpneq_epi16_mask((__m512i)a, (__m512i)b)) {}
+  void add(Shorts a, Shorts b) {
+    least_ = added_ ? _mm512_min_epu16(least_, (__m512i)(a ^ b)) : (__m512i)(a ^ b);
+    added_ = true;
+  }
+  [[nodiscard]] bool any() const {
+    const __mmask32 apart = added_ ? _mm512_mask_test_epi16_mask(apart_, least_, least_) : apart_;
+    return _kortestc_mask32_u8(apart, apart) == 0;
+  }
 
  private:
-  __m512i least_;
+  __m512i least_{};
+  __mmask32 apart_;
+  bool added_ = false;
 };
 
 inline Words multiply_low_half(Words x, std::uint32_t factor) {

@@ -32,6 +32,10 @@ def whole(name: str, value: object, *, low: int = 0, high: float = math.inf) -> 
     return exact
 
 
+def seed(value: object, name: str = "seed") -> int:
+    return whole(name, value, high=2**64 - 1)
+
+
 def range_problem(value: float, *, low: float, high: float, positive: bool) -> str | None:
     """Say why `value` is out of range, if it is."""
     if positive and value <= 0:

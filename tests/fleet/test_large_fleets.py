@@ -20,7 +20,8 @@ def test_fixed_lives_give_the_reference_history(stocks, spares):
         row["stock"] = f"S{rng.integers(stocks)}"
         row["unit"] = row["id"]
     study["units"] = {row["id"]: {"outage_cost": rng.uniform(1, 9)} for row in study["components"]}
-    actions = [action for action in actions if action[1] == "pm"][::3] + [(4, "buy", "S0")]
+    actions = [action for action in actions if action[1] == "pm"][::3]
+    actions.append((4, "buy", "S0"))
     result = evaluate(study, actions, 3)
     histories = reference.simulate(study, actions, scenarios=1)
     np.testing.assert_allclose(result.costs, histories.total[0], rtol=1e-9)

@@ -164,6 +164,11 @@ def test_bad_arguments_are_refused(plot, planned):
         plot(planned, ax=Figure())
 
 
+def test_plot_of_a_fit_refuses_bad_axes():
+    with pytest.raises(InputError, match="ax must be a Matplotlib Axes"):
+        report.plot_fit(overhaul.fit_lifetime(np.arange(1, 20)), ax=Figure())
+
+
 def test_only_a_plan_has_a_spares_curve(awkward):
     with pytest.raises(InputError, match="only a plan has a spares curve"):
         report.plot_spares(awkward)

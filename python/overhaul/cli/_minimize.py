@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
     if args.budget is not None:
         overrides["budget"] = _checks.whole("--budget", args.budget, low=1, high=10**18)
     if args.seed is not None:
-        overrides["seed"] = _checks.whole("--seed", args.seed, high=2**64 - 1)
+        overrides["seed"] = _checks.seed(args.seed, "--seed")
     if args.threads is not None:
         overrides["parallel"] = _checks.whole("--threads", args.threads, low=1, high=MAX_PARALLEL)
     problem = open_problem(args.problem, overrides)

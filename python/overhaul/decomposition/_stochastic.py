@@ -72,7 +72,7 @@ def stochastic_app(
     decay = _checks.number("decay", decay, high=1)
     difference = _checks.number("difference", difference, positive=True)
     iterations = _checks.whole("iterations", iterations, low=1)
-    rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
+    rng = np.random.default_rng(_checks.seed(seed))
     split = isinstance(auxiliary, Sequence) and not isinstance(auxiliary, str)
     solvers = [_solver(each) for each in listed("auxiliary", auxiliary if split else [auxiliary])]
 

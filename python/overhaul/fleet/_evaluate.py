@@ -137,7 +137,7 @@ def checked_sampling(study: object, scenarios: object, seed: object) -> tuple[in
 def checked_scenarios(scenarios: object, seed: object) -> tuple[int, int]:
     return (
         _checks.whole("scenarios", scenarios, low=1, high=MAX_SCENARIOS),
-        _checks.whole("seed", seed, high=2**64 - 1),
+        _checks.seed(seed),
     )
 
 

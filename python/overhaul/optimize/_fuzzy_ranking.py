@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 from overhaul._arrays import Flags, Floats, Integers, frozen
 from overhaul._errors import InputError
 from overhaul.optimize._fuzzy_number import Fuzzy, fuzzy_of, shared_levels
-from overhaul.optimize._result import _REASONS
+from overhaul.optimize._result import REASONS
 
 TIE = 1e-10  # costs this close, relative to their size, are equal
 
@@ -39,9 +39,9 @@ class Answer:
             nfev=0,
             nfail=0,
             success=len(kept) > 0 and reason != "running",
-            status=list(_REASONS).index(reason),
+            status=list(REASONS).index(reason),
             reason=reason,
-            message=_REASONS[reason].format(budget=budget),
+            message=REASONS[reason].format(budget=budget),
         )
         return result
 

@@ -78,7 +78,7 @@ def minimize_fuzzy(
         (cuts_of(numbers, nodes), weights),
         problem.directions_of(monotone, count),
         _checks.whole("budget", 10**18 if budget is None else budget, low=1, high=10**18),
-        _checks.whole("seed", seed, high=2**64 - 1),
+        _checks.seed(seed),
         answer=partial(_nothing, 0, alphas),
     )
     expected = weights @ search.nodes[0].mean(axis=1)  # the middles of the nearest intervals

@@ -41,7 +41,7 @@ def optimality_degree(
     or if `x` is not feasible.
     """
     linear, numbers = problem.is_linear(fun), problem.parameters_of(parameters)
-    seed, count = _checks.whole("seed", seed, high=2**64 - 1), len(numbers)
+    seed, count = _checks.seed(seed), len(numbers)
     if candidates is not None:
         others = {"bounds": bounds, "constraints": constraints, "integrality": integrality}
         rivals = problem.candidates_of(candidates, count if linear else None, **others)

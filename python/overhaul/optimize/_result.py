@@ -8,7 +8,7 @@ from overhaul._arrays import frozen
 from overhaul.optimize._method import Estimate, Task
 
 # A reason's position is its status.
-_REASONS = {
+REASONS = {
     "converged": "the search converged",
     "budget": "the budget of {budget:,} evaluations is spent",
     "target": "the target is reached",
@@ -45,16 +45,16 @@ def best_so_far(gate: _core.Gate, task: Task, estimate: Estimate | None) -> Opti
 def result_of(
     gate: _core.Gate, task: Task, result: OptimizeResult, reason: str, target: float | None
 ) -> OptimizeResult:
-    message = _REASONS[reason].format(budget=task.budget)
+    message = REASONS[reason].format(budget=task.budget)
     success = reason != "running"
     if result.nfev and (result.nfail == result.nfev or result.maxcv > 0):
         reason, success = "failed" if result.nfail == result.nfev else "infeasible", False
-        message = f"{_REASONS[reason]}, and {message}"
+        message = f"{REASONS[reason]}, and {message}"
     elif success and target is not None and result.fun > target:
         message, success = f"{message}, short of the target", False
     result.update(
         success=success,
-        status=list(_REASONS).index(reason),
+        status=list(REASONS).index(reason),
         reason=reason,
         message=message,
         history=_history(gate, task),

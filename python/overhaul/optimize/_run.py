@@ -61,7 +61,7 @@ class Run:
             start_given=x0 is not None,
             constraints=_checks.whole("constraints", constraints, high=MAX_CONSTRAINTS),
             budget=_checks.whole("budget", budget, low=1, high=10**18),
-            seed=_checks.whole("seed", seed, high=2**64 - 1),
+            seed=_checks.seed(seed),
             batch=_checks.whole("batch", batch, low=1, high=MAX_BATCH),
             oracles=max(len(self._errors), 1),
         )

@@ -20,17 +20,22 @@ STOCK_COLOURS = (BLUE, AMBER, GREEN, RED, "#7b5aa6", "#4fa9c9", "#8a6238", "#d07
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # for any text of a user's
 
 
-def prepared(ax: "Axes | None", title: str, *, height: float = 4.2) -> "Axes":
-    """Style the given axes, or those of a new pyplot figure."""
+def given_or_new(ax: "Axes | None", size: tuple[float, float] | None = None) -> "Axes":
     require("matplotlib", extra="report")
     from matplotlib.axes import Axes
 
     if ax is None:
         from matplotlib import pyplot
 
-        _, ax = pyplot.subplots(figsize=(8, height), layout="constrained")
+        _, ax = pyplot.subplots(figsize=size, layout="constrained")
     elif not isinstance(ax, Axes):
         raise InputError(f"ax must be a Matplotlib Axes or None, not {type(ax).__name__}")
+    return ax
+
+
+def prepared(ax: "Axes | None", title: str, *, height: float = 4.2) -> "Axes":
+    """Style the given axes, or those of a new pyplot figure."""
+    ax = given_or_new(ax, (8, height))
     ax.set_title(title, pad=34)  # above the legend
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)

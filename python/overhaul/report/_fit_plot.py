@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from overhaul._errors import InputError
-from overhaul._extras import require
 from overhaul.fleet._fit import LifetimeFit, survival
 from overhaul.fleet._records import kaplan_meier
+from overhaul.report import _axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,11 +23,7 @@ def plot_fit(fit: LifetimeFit, *, ax: "Axes | None" = None) -> "Axes":
     """
     if not isinstance(fit, LifetimeFit):
         raise InputError(f"fit must be a result of fit_lifetime, not {type(fit).__name__}")
-    if ax is None:
-        require("matplotlib", extra="report")
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(layout="constrained")
+    ax = _axes.given_or_new(ax)
 
     records = fit._data
     watched = records.time > records.entry

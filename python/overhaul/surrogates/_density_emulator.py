@@ -10,6 +10,7 @@ from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError
 from overhaul._sizes import at_most, length
+from overhaul.surrogates import _inputs
 from overhaul.surrogates._blas import serial_blas
 from overhaul.surrogates._density_bases import Decomposition
 from overhaul.surrogates._density_errors import errors_of
@@ -52,8 +53,8 @@ class DensityEmulator(Emulator[DensityModel]):
         """`samples` has a row of draws for each row of `X`. The rows may differ in length."""
         method = _checks.choice("method", self.method, _METHODS)
         size = _checks.whole("basis_size", self.basis_size, low=1, high=MOST_BASIS)
-        shared = _flag("shared_bandwidth", self.shared_bandwidth)
-        align = None if self.align is None else _flag("align", self.align)
+        shared = _inputs.flag("shared_bandwidth", self.shared_bandwidth)
+        align = None if self.align is None else _inputs.flag("align", self.align)
         regress: Regress = partial(Decomposition.of, method=method, size=size)
         if method.startswith("kernel"):
             regress = partial(KernelRegression.of, hellinger=method != "kernel", shared=shared)
@@ -74,7 +75,9 @@ class DensityEmulator(Emulator[DensityModel]):
         With `projected`, each sample's own density is put on the basis instead of being predicted.
         """
         model = self._require_fit()[1]
-        if _flag("projected", projected) and isinstance(self._regression(), KernelRegression):
+        if _inputs.flag("projected", projected) and isinstance(
+            self._regression(), KernelRegression
+        ):
             raise InputError("projected needs a basis, which kernel regression does not have")
         points, draws = self._observed(X, samples)
         laws = self._predicted(points)
@@ -115,7 +118,3 @@ class DensityEmulator(Emulator[DensityModel]):
                 for first in range(0, len(points), _ROWS_AT_A_TIME)
                 for law in model.predict(points[first : first + _ROWS_AT_A_TIME])
             ]
-
-
-def _flag(name: str, value: object) -> bool:
-    return _checks.flag(name, bool(value) if isinstance(value, np.bool_) else value)

@@ -45,7 +45,7 @@ def design(
     at_most(MAX_POINTS, "the rows of existing", length(existing))
     most = min(_MOST_POINTS[method], MOST_NUMBERS // len(low))
     size = _checks.whole("size", size, low=1, high=most)
-    rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
+    rng = np.random.default_rng(_checks.seed(seed))
     free, widths = high > low, (high - low)[high > low]
 
     taken = None

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import issparse
 
+from overhaul import _checks
 from overhaul._arrays import Floats
 from overhaul._errors import InputError, quote
 from overhaul._sizes import at_most
@@ -95,3 +96,8 @@ def box(bounds: object) -> tuple[Floats, Floats]:
         index = int(np.argmax(low > high))
         raise InputError(f"bounds[{index}]: low {low[index]:g} is above high {high[index]:g}")
     return low, high
+
+
+def flag(name: str, value: object) -> bool:
+    """A grid search may pass NumPy's booleans."""
+    return _checks.flag(name, bool(value) if isinstance(value, np.bool_) else value)

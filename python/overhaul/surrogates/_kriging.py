@@ -117,7 +117,7 @@ class Kriging(Regressor):
         check_size(length(X))
         most = MOST_NUMBERS // max(len(self._scaling(X)), 1)
         size = _checks.whole("size", size, low=1, high=most)
-        rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
+        rng = np.random.default_rng(_checks.seed(seed))
         mean, covariance = self.predict(X, return_cov=True)
         draws = np.tile(mean, (size, 1))
         if covariance.any():

@@ -25,7 +25,7 @@ def fit(
 ) -> tuple[Scaling, Model]:
     settings = _settings(options)
     restarts = _checks.whole("restarts", options["restarts"], high=1000)
-    seed = _checks.whole("seed", options["seed"], high=2**64 - 1)
+    seed = _checks.seed(options["seed"])
     check_size(length(X))
     points = _inputs.table("X", X)
     check_size(len(points))
@@ -58,10 +58,6 @@ def _settings(options: Mapping[str, Any]) -> Settings:
     elif isinstance(noise, list | tuple | np.ndarray):
         raise InputError("noise_variance must be one number here; give one per point to fit()")
 
-    def flag(name: str) -> bool:
-        value = options[name]  # a grid search may pass NumPy's
-        return _checks.flag(name, bool(value) if isinstance(value, np.bool_) else value)
-
     def optional(name: str, low: float, high: float) -> float | None:
         value = options[name]
         if value is None:
@@ -71,7 +67,7 @@ def _settings(options: Mapping[str, Any]) -> Settings:
     return Settings(
         kernel=_checks.choice("kernel", options["kernel"], KERNELS),
         product=_checks.choice("form", options["form"], ["radial", "product"]) == "product",
-        isotropic=flag("isotropic"),
+        isotropic=_inputs.flag("isotropic", options["isotropic"]),
         trend=trend,
         variance=optional("variance", 1e-300, 1e250),
         noise=None
@@ -79,7 +75,7 @@ def _settings(options: Mapping[str, Any]) -> Settings:
         else _checks.number("noise_variance", noise, high=1e100),
         power=optional("power", 0, 2),
         nugget=_checks.number("nugget", options["nugget"], high=1),
-        calibrate=flag("calibrate"),
+        calibrate=_inputs.flag("calibrate", options["calibrate"]),
         threads=None if options["threads"] is None else _threads.thread_count(options["threads"]),
     )
 

@@ -54,7 +54,7 @@ def screen(
     levels = _checks.whole("levels", levels, low=2, high=1000)
     if levels % 2:
         raise InputError(f"levels must be even, for all to be visited alike, but is {levels}")
-    rng = np.random.default_rng(_checks.whole("seed", seed, high=2**64 - 1))
+    rng = np.random.default_rng(_checks.seed(seed))
     require("SALib.analyze.morris", extra="screening")
     from SALib.analyze.morris import analyze
     from SALib.sample.morris import sample
