@@ -333,4 +333,5 @@ def test_bad_options_of_the_inner_solver_are_refused(option):
 
 def test_the_manuals_inner_solver_agrees_with_its_oracle():
     page = run_page("partition.md")
-    assert page.result.fun == pytest.approx(page.by_oracle.fun, abs=1e-3)
+    assert page.result.fun == pytest.approx(page.cost(page.share_out(page.result.index)), abs=1e-4)
+    assert page.result.fun == pytest.approx(page.by_oracle.fun, rel=1e-4)  # on half its budget
