@@ -50,9 +50,10 @@ Space make_space(const Array<double>& lower, const Array<double>& upper,
 
 SearchStep python_search(const py::object& step) {
   if (step.is_none()) return nullptr;
-  return [step](View centre, double frame, Index iteration) {
+  // Shared, so that a copy does not need the GIL.
+  return [shared = std::make_shared<py::object>(step)](View centre, double frame, Index iteration) {
     const py::gil_scoped_acquire gil;
-    Vector points = to_vector(step(copy_of(centre), frame, iteration).cast<Array<double>>());
+    Vector points = to_vector((*shared)(copy_of(centre), frame, iteration).cast<Array<double>>());
     require(points.size() % centre.size() == 0, "a search point has the wrong size");
     return points;
   };
@@ -66,11 +67,16 @@ std::shared_ptr<Mads> make_mads(const Space& space, const Array<double>& start,
                                 const std::optional<CoveringSettings>& covering, double decrease,
                                 const Vector& noise, std::optional<double> curvature,
                                 std::uint64_t seed, std::shared_ptr<Solver> guide) {
-  return std::make_shared<Mads>(
-      MadsSettings{space, to_vector(start), to_vector(unit), to_vector(extreme), pattern, tolerance,
-                   opportunistic, speculative, quadratic, vns, python_search(search), covering,
-                   decrease, noise, curvature, seed},
-      std::move(guide));
+  MadsSettings settings{space,           to_vector(start),
+                        to_vector(unit), to_vector(extreme),
+                        pattern,         tolerance,
+                        opportunistic,   speculative,
+                        quadratic,       vns,
+                        nullptr,         covering,
+                        decrease,        noise,
+                        curvature,       seed};
+  settings.search = python_search(search);
+  return std::make_shared<Mads>(std::move(settings), std::move(guide));
 }
 
 py::object incumbent(const Mads& mads) {
