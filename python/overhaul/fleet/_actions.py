@@ -7,7 +7,7 @@ import numpy as np
 from overhaul._arrays import Floats, Integers
 from overhaul._errors import InputError, quote, unknown
 from overhaul.fleet._limits import BUDGET_SLACK
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS, Schedule
 from overhaul.fleet._study import Study, discount, stock_prices, year_count
 
 
@@ -21,7 +21,7 @@ class Actions:
 
 def actions_of(study: Study, schedule: Schedule | None, argument: str = "schedule") -> Actions:
     """Check a schedule against a study. None stands for running to failure."""
-    schedule = Schedule() if schedule is None else schedule
+    schedule = NO_ACTIONS if schedule is None else schedule
     if not isinstance(schedule, Schedule):
         raise InputError(f"{argument} must be a Schedule or None, not {quote(schedule)}")
     positions = {

@@ -12,7 +12,7 @@ from overhaul._executors import Executor, Loan, require_executor
 from overhaul._results import Stored, lazy
 from overhaul._threads import thread_count
 from overhaul.fleet._actions import Actions, actions_of, broken_limits, planned_costs, sum_by_year
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS, Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._statistics import summarise
 from overhaul.fleet._study import Study, require_study
@@ -124,7 +124,7 @@ def evaluate(
         actions_of(study, against, "against")
     for breach in broken_limits(study, actions):
         warnings.warn(breach, stacklevel=2)
-    inputs = Inputs(study, schedule or Schedule(), against or Schedule(), threads)
+    inputs = Inputs(study, schedule or NO_ACTIONS, against or NO_ACTIONS, threads)
     return measure(Simulator(study, threads), actions, inputs, scenarios, seed, executor)
 
 
@@ -152,15 +152,14 @@ def measure(
     study = simulator.study
     sample = simulator.sample(actions, seed=seed, scenarios=scenarios, executor=executor)
     summary = summarise(sample.costs, simulator.threads)
-    pm_cost, purchase_cost = planned_costs(study, actions, discounted=True)
     spending = np.add(*planned_costs(study, actions, discounted=False)) + sample.cm_spending
     return Evaluation(
         mean_cost=summary.mean,
         std_error=summary.std_error,
-        pm_cost=math.fsum(pm_cost),
+        pm_cost=math.fsum(sample.pm_cost),
         cm_cost=math.fsum(sample.cm_cost),
         outage_cost=math.fsum(sample.outage_cost),
-        purchase_cost=math.fsum(purchase_cost),
+        purchase_cost=math.fsum(sample.purchase_cost),
         quantiles=summary.quantiles,
         cvar=summary.cvar,
         scenarios=scenarios,
@@ -168,10 +167,10 @@ def measure(
         by_year=ByYear(
             pms=frozen(sum_by_year(study, actions.pm_dates)),
             failures=frozen(sample.failures),
-            pm_cost=frozen(pm_cost),
+            pm_cost=frozen(sample.pm_cost),
             cm_cost=frozen(sample.cm_cost),
             outage_cost=frozen(sample.outage_cost),
-            purchase_cost=frozen(purchase_cost),
+            purchase_cost=frozen(sample.purchase_cost),
             spending=frozen(spending),
             empty_stock_probability=dict(zip(study.stocks, frozen(sample.empty), strict=True)),
         ),

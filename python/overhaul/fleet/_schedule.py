@@ -115,3 +115,6 @@ def _check_actions(table: Table, rows: list[Action]) -> None:
                 f"duplicate PM of {quote(row.item)} in year {row.year:g}, "
                 f"first in row {table.rows[seen[row]]}",
             )
+
+
+NO_ACTIONS = Schedule()

@@ -30,6 +30,8 @@ class Sample:
     cm_spending: Floats
     cm_cost: Floats
     outage_cost: Floats
+    pm_cost: Floats
+    purchase_cost: Floats
     empty: Floats  # by stock and year
 
 
@@ -76,9 +78,12 @@ class Simulator:
         else:
             output = self._distribute(actions, seed, scenarios, executor, activity)
         costs, sums, empty = output
-        costs += math.fsum(np.add(*planned_costs(self.study, actions, discounted=True)))
+        planned = planned_costs(self.study, actions, discounted=True)
+        costs += math.fsum(np.add(*planned))
         failures, cm_spending, cm_cost, outage_cost = sums.sum(axis=0) / scenarios
-        return Sample(costs, failures, cm_spending, cm_cost, outage_cost, empty / scenarios)
+        return Sample(
+            costs, failures, cm_spending, cm_cost, outage_cost, *planned, empty / scenarios
+        )
 
     def _simulate(
         self, actions: Actions, seed: int, first: int, count: int, part: int, activity: str = ""

@@ -17,7 +17,7 @@ from overhaul.fleet._actions import Actions, actions_of, broken_limits
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
 from overhaul.fleet._fit import LifetimeFit
 from overhaul.fleet._intervals import PARAMETERS, Interval, Uncertainty, uncertainty_of
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS, Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
 
@@ -69,7 +69,7 @@ def worst_case(
     for breach in broken_limits(study, actions):
         warnings.warn(breach, stacklevel=2)
     point = worst_point(uncertainty, actions, scenarios, seed, threads)
-    schedule = Schedule() if schedule is None else schedule
+    schedule = NO_ACTIONS if schedule is None else schedule
     return measure_worst(uncertainty, point, schedule, scenarios, seed, threads, executor)
 
 
@@ -83,7 +83,7 @@ def measure_worst(
     executor: Executor | None = None,
 ) -> WorstCase:
     study = uncertainty.study_at(point)
-    inputs, actions = Inputs(study, schedule, Schedule(), threads), actions_of(study, schedule)
+    inputs, actions = Inputs(study, schedule, NO_ACTIONS, threads), actions_of(study, schedule)
     found = measure(Simulator(study, threads), actions, inputs, scenarios, seed, executor)
     parameters = uncertainty.parameters_at(point)
     return WorstCase(

@@ -16,7 +16,7 @@ from overhaul.fleet._evaluate import (
     checked_scenarios,
     measure,
 )
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS, Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
 from overhaul.planning._app_options import App
@@ -119,7 +119,7 @@ def plan(
             method, model, simulator, seed, scenarios, budget, search_scenarios, solver
         )
     schedule = schedule_of(study, actions)
-    inputs = Inputs(study, schedule, Schedule(), threads)
+    inputs = Inputs(study, schedule, NO_ACTIONS, threads)
     evaluation = measure(simulator, actions_of(study, schedule), inputs, scenarios, seed)
     return Plan(
         schedule=schedule,

@@ -13,7 +13,7 @@ from overhaul.fleet._actions import actions_of, schedule_of
 from overhaul.fleet._evaluate import Evaluation, Inputs, checked_sampling, measure
 from overhaul.fleet._fit import LifetimeFit
 from overhaul.fleet._intervals import Uncertainty, uncertainty_of
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS, Schedule
 from overhaul.fleet._simulator import Simulator
 from overhaul.fleet._study import Study
 from overhaul.fleet._worst_case import WorstCase, measure_worst, worst_point
@@ -67,7 +67,7 @@ def plan_robust(
     relaxation = _Relaxation(uncertainty, scenarios, seed, thread_count(threads))
     draft = relaxation.solve(nominal._solution.draft)
     schedule = schedule_of(study, relaxation.own_model.actions(draft))
-    inputs = Inputs(study, schedule, Schedule(), threads)
+    inputs = Inputs(study, schedule, NO_ACTIONS, threads)
 
     def worst(of: Draft, its: Schedule) -> WorstCase:
         return measure_worst(uncertainty, relaxation.worst(of), its, scenarios, seed, threads)

@@ -9,7 +9,7 @@ from overhaul._errors import InputError
 from overhaul._figures import Z95
 from overhaul.fleet._actions import Actions, actions_of
 from overhaul.fleet._evaluate import Evaluation, NetPresentValue
-from overhaul.fleet._schedule import Schedule
+from overhaul.fleet._schedule import NO_ACTIONS
 from overhaul.planning._periodic import best_periodic
 from overhaul.planning._plan import Plan
 
@@ -55,7 +55,7 @@ def savings(evaluation: Evaluation) -> list[Saving]:
     inputs = evaluation.inputs
     rivals = {
         reference_name(evaluation): inputs.against,
-        "running to failure": Schedule(),
+        "running to failure": NO_ACTIONS,
         "the best periodic policy": best_periodic(
             inputs.study, seed=evaluation.seed, threads=inputs.threads
         ),
