@@ -30,10 +30,10 @@ inline Shorts look_up_singly(const std::int16_t* table, Shorts index) {
 
 inline bool any_true(Shorts flags) { return _mm512_movepi16_mask((__m512i)flags) != 0; }
 
-// Not by comparisons, which need the one port that the shuffles keep busy.
+// A comparison is the fewest operations, but needs the one port that the shuffles keep busy. So
+// only the first pair has one.
 class Ties {
  public:
-  // A comparison is one operation where the others take two, but needs the busier port.
   Ties(Shorts a, Shorts b) : apart_(_mm512_cmpneq_epi16_mask((__m512i)a, (__m512i)b)) {}
   void add(Shorts a, Shorts b) {
     least_ = added_ ? _mm512_min_epu16(least_, (__m512i)(a ^ b)) : (__m512i)(a ^ b);

@@ -75,9 +75,8 @@ class DensityEmulator(Emulator[DensityModel]):
         With `projected`, each sample's own density is put on the basis instead of being predicted.
         """
         model = self._require_fit()[1]
-        if _inputs.flag("projected", projected) and isinstance(
-            self._regression(), KernelRegression
-        ):
+        projected = _inputs.flag("projected", projected)
+        if projected and isinstance(self._regression(), KernelRegression):
             raise InputError("projected needs a basis, which kernel regression does not have")
         points, draws = self._observed(X, samples)
         laws = self._predicted(points)
